@@ -69,16 +69,22 @@ class Rows(NamedTuple):
         """intercept + slope·y, for each (intercept, slope) row of `point`."""
         return point @ self.powers[:2] if self.y.ndim == 1 else point[:, 1:] * self.y + point[:, :1]
 
-    def sums(self, values: np.ndarray | None, terms: int) -> np.ndarray:
-        """Σ weight·values·yʲ for each j below `terms`, as an array (terms, replicates)."""
+    def sums(
+        self, values: np.ndarray | None, terms: int, factor: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Σ weight·values·yʲ for each j below `terms`, as an array (terms, replicates).
+
+        `factor` is shaped like y, and multiplies each term.
+        """
         if self.y.ndim == 1:
-            powers = self.powers[:terms]
+            powers = self.powers[:terms] if factor is None else self.powers[:terms] * factor
             if values is None:
                 return powers @ self.weight.T
             if len(values) == 1:  # every replicate is at the same point: weigh last
                 return (powers * values) @ self.weight.T
             return powers @ (values * self.weight).T
         product = self.weight if values is None else values * self.weight
+        product = product if factor is None else product * factor
         ones = np.ones(self.y.shape[1])
         return np.array([product @ ones, *((product := product * self.y) @ ones
                                            for _ in range(terms - 1))])  # fmt: skip
@@ -111,6 +117,11 @@ def blocks(replicates: int, columns: int) -> Iterator[slice]:
     """Split the replicates into runs of about `BLOCK` weights."""
     size = max(1, min(BLOCK // columns, 2**13))
     return (slice(start, min(start + size, replicates)) for start in range(0, replicates, size))
+
+
+def as_slice(index: np.ndarray) -> slice | np.ndarray:
+    """Rising positions as a slice if they have no gap, since a slice is much the quicker."""
+    return slice(index[0], index[-1] + 1) if index[-1] - index[0] + 1 == len(index) else index
 
 
 class Bounds(NamedTuple):
@@ -162,9 +173,7 @@ class Layout:
         self._parts: list[tuple[slice | np.ndarray, Rows]] = []
         for kind, mask in bounds.kinds().items():
             if len(index := np.flatnonzero(mask & present)):
-                unbroken = index[-1] - index[0] + 1 == len(index)
-                columns = slice(index[0], index[-1] + 1) if unbroken else index
-                self._parts.append((columns, bounds.rows(kind, index, np.empty((0, 0)))))
+                self._parts.append((as_slice(index), bounds.rows(kind, index, np.empty((0, 0)))))
 
     def weigh(self, weights: np.ndarray) -> Batch:
         """`weights` has a row for each replicate and a column for each row of the sample."""

@@ -30,10 +30,10 @@ def _add_rows(total: np.ndarray, rows: Rows, standard: Standard, point: np.ndarr
     if rows.kind == "interval":
         width = np.abs(b) * rows.width
         (value, slope, bend), (by_width, mixed, bend_width) = _interval(standard, z, width)
-        mixed_sums = rows.sums(mixed * rows.width, 2)
-        total[2] += rows.sums(by_width * rows.width, 1)[0]
+        mixed_sums = rows.sums(mixed, 2, rows.width)
+        total[2] += rows.sums(by_width, 1, rows.width)[0]
         total[4] -= mixed_sums[0]
-        total[5] += 2 * mixed_sums[1] + rows.sums(bend_width * rows.width**2, 1)[0]
+        total[5] += 2 * mixed_sums[1] + rows.sums(bend_width, 1, rows.width**2)[0]
     elif rows.kind == "exact":
         value, slope, bend = standard.density(z)
         failures, size = rows.sums(None, 1)[0], np.abs(b[:, 0])

@@ -39,14 +39,16 @@ def replicate_interval(
             raise InputError(f"{name} needs a row for each replicate, shaped like the estimate")
         return array.reshape(len(array), len(centre))
 
-    values, notes, skew = columns("replicates", replicates), [], None
-    if (failed := np.isnan(values).any(axis=1)).any():
-        notes.append(f"{failed.sum():,} of {len(values):,} replicates failed and are left out")
+    # A row for each statistic: NumPy is slow across a short last axis.
+    values, notes, skew = columns("replicates", replicates).T.copy(), [], None
+    if (failed := np.isnan(values).any(axis=0)).any():
+        notes.append(f"{failed.sum():,} of {len(failed):,} replicates failed and are left out")
+        values = values.compress(~failed, axis=1)
     if method == "bca":
         if jackknife is None:
             raise InputError("method 'bca' needs jackknife=, the leave-one-out values")
         skew = acceleration(columns("jackknife", jackknife))
-    limits, method = apply_rule(centre, values[~failed].T, method, tails(level, side), skew, notes)
+    limits, method = apply_rule(centre, values, method, tails(level, side), skew, notes)
     centre, lower, upper = (v.item() if single else v for v in (centre, *limits))
     return Interval(centre, lower, upper, method, level, side, None, announce(notes))
 

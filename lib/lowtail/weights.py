@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lowtail.batch import blocks
+from lowtail.batch import as_slice, blocks
 from lowtail.errors import InputError, refuse_rows
 
 
@@ -85,7 +85,7 @@ class Units:
                 part = draw(self.count[members], replicates, rng)
                 if scheme == "frw":  # hold the stratum's total fixed, as resampling does
                     part *= size / part.sum(axis=1, keepdims=True)
-                weights[:, members] = part
+                weights[:, as_slice(members)] = part
         return self._by_row(weights)
 
     def deletable(self) -> np.ndarray:

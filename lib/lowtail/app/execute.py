@@ -71,7 +71,9 @@ def execute(
         raise InputError(f"{name} has no parameter {unknown[0]!r}")  # papermill would only warn
     logging.getLogger("papermill").setLevel(logging.ERROR)
     notebook = tidy(notebook)
-    with TemporaryDirectory() as folder, _own_kernel(Path(folder), settings):
+    # Windows will not remove a folder while a worker that started in it is still closing down.
+    scratch = TemporaryDirectory(ignore_cleanup_errors=True)
+    with scratch as folder, _own_kernel(Path(folder), settings):
         nbformat.write(notebook, path := Path(folder) / f"{name}.ipynb")
         try:
             done = papermill.execute_notebook(

@@ -140,3 +140,19 @@ def test_a_low_curve_is_not_squashed(ax, cage):
 def test_the_curve_plot_refuses_a_sample(ax):
     with pytest.raises(lt.InputError, match=r"lt\.turnbull"):
         plots.nonparametric_curve(BASE, ax=ax)
+
+
+def test_a_limit_beyond_the_histogram_is_an_arrow(ax):
+    values = np.r_[[-inf] * 10, np.nan, np.linspace(0, 1, 90)]
+    with pytest.warns(lt.LowtailWarning, match="1 of 101"):
+        interval = lt.replicate_interval(0.5, values, "percentile")
+    plots.replicate_histogram(values, 0.5, "red", [interval], (-1, 2), bins=3, ax=ax)
+    assert list(ax.patches[0].get_data().values) == [10, 89, 1]
+    ends = {line.get_marker(): line.get_xdata()[0] for line in ax.lines}
+    assert ends["<"] == -1 and ends["|"] == interval.upper
+
+
+def test_coverage_is_shown_in_per_cent(ax):
+    plots.coverage_axis(ax, 0.975)
+    assert ax.lines[0].get_ydata()[0] == 0.975
+    assert ax.yaxis.get_major_formatter()(0.975) == "97.5%"

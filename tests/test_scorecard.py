@@ -4,6 +4,7 @@ import pytest
 import lowtail as lt
 from lowtail import scorecard
 from lowtail.app.project import DATA, ROOT
+from lowtail.display import span
 
 
 @pytest.fixture
@@ -55,3 +56,15 @@ def test_the_committed_scorecard_follows_its_own_rules():
     assert (
         (abs(ours - published) <= tolerance + 1e-9) == (judged["verdict"] == "reproduced")
     ).all()
+
+
+@pytest.mark.parametrize("holds", [True, False])
+def test_a_claim_tried_on_synthetic_data_is_not_judged(card, holds):
+    card.claim("T", "b", holds, "seen", synthetic=True)
+    (row,) = card.rows().itertuples()
+    assert (row.ours, row.verdict) == (str(int(holds)), "stand-in") and "synthetic" in row.reason
+
+
+def test_a_span_gives_both_ends_unless_they_look_alike():
+    assert span(pd.DataFrame([[0.9, 0.951], [0.88, 0.93]]), ".0%") == "88% to 95%"
+    assert span([0.949, 0.951], ".0%") == "95%"

@@ -3,12 +3,22 @@
 from collections.abc import Sequence
 from html import escape
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 
 def cell(value: object) -> str:
     """Four significant digits, or every digit before the point: the same on any processor."""
     if isinstance(value, float):
         return f"{value:,.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.4g}"
     return f"{value:,}" if isinstance(value, int) else str(value)
+
+
+def span(values: ArrayLike, spec: str) -> str:
+    """The least and the greatest in this format, as in "88% to 95%"; once, if they look alike."""
+    array = np.asarray(values, dtype=float)
+    low, high = f"{array.min():{spec}}", f"{array.max():{spec}}"
+    return low if low == high else f"{low} to {high}"
 
 
 class Tabular:

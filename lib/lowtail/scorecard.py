@@ -51,8 +51,17 @@ class Scorecard:
         self._judge(table, item, ours, tolerance, *verdict)
         return agrees
 
-    def claim(self, table: str, item: str, holds: bool, evidence: str) -> None:
-        """A statement in words, published as 1. Ours is 1 if it holds and 0 if not."""
+    def claim(
+        self, table: str, item: str, holds: bool, evidence: str, *, synthetic: bool = False
+    ) -> None:
+        """A statement in words, published as 1. Ours is 1 if it holds and 0 if not.
+
+        Tried on a `synthetic` stand-in, it is recorded and not judged.
+        """
+        if synthetic:
+            self.stand_in(table, item, holds, evidence)
+            self._judged[table, item][0] = str(int(holds))
+            return
         verdict = "reproduced" if holds else "differs"
         self._text(table, item)
         self._judged[table, item] = [str(int(holds)), "0", verdict, evidence]

@@ -1,0 +1,29 @@
+"""Axes that several figures share."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import (
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullFormatter,
+)
+
+from lowtail.style import COLOURS
+
+
+def coverage_axis(ax: Axes, level: float) -> None:
+    """Show fractions on the y axis as percentages, with the promised `level` dashed."""
+    ax.axhline(level, color=COLOURS["truth"], linestyle="--", zorder=0)
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.4g}%"))
+
+
+def log_axis(ax: Axes, low: float, high: float) -> None:
+    """A logarithmic x axis with plain numbers, however short or long its range."""
+    locator = ax.xaxis.get_major_locator()
+    ax.set_xscale("log")
+    subs = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)
+    ax.xaxis.set_major_locator(LogLocator(subs=subs) if high > 6 * low else locator)
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.set_xlim(low, high)

@@ -1,0 +1,104 @@
+"""A fitted distribution with its band, on plain axes and on probability paper."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import (
+    PercentFormatter,
+)
+
+from lowtail.bootstrapping import Bootstrap
+from lowtail.fitting import Estimate
+from lowtail.model import Fit
+from lowtail.nonparametric.positions import plotting_positions
+from lowtail.plots.axes import log_axis
+from lowtail.style import COLOURS, NAMES
+from lowtail.targets import Risk
+
+
+def risk_curve(
+    source: Fit | Bootstrap,
+    method: str | None = None,
+    *,
+    level: float = 0.95,
+    t: np.ndarray | None = None,
+    xlabel: str = "value",
+    label: str | None = None,
+    colour: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The fitted risk with a pointwise band: by default the likelihood ratio, or BC."""
+    ax = ax or plt.gca()
+    fit = source.fit if isinstance(source, Bootstrap) else source
+    t = plotting_range(fit) if t is None else t
+    band = source.interval(
+        Risk(t), method or ("likelihood" if source is fit else "bc"), level=level
+    )
+    name, line = NAMES[band.method], colour or COLOURS["fit"]
+    if isinstance(source, Bootstrap):
+        name, colour = f"{NAMES[source.scheme]} {name}", colour or COLOURS[source.scheme]
+    colour = colour or COLOURS[band.method]
+    ax.plot(t, band.estimate, color=line, label=label or f"{fit._family.title} fit")
+    ax.fill_between(t, band.lower, band.upper, color=colour, alpha=0.2, linewidth=0,
+                    label=None if label else f"{100 * level:g}% band, {name}")  # fmt: skip
+    ax.set(xlabel=xlabel, ylabel="risk", ylim=(0, None))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(loc="upper left")
+    return ax
+
+
+def plotting_range(fit: Estimate, points: int = 60) -> np.ndarray:
+    """From the low tail to the end of the data."""
+    used, family = fit.sample[fit.sample.count > 0], fit._family
+    ends = np.concatenate([used.lower, used.upper])
+    ends = ends[np.isfinite(family.to_y(ends))]
+    last = min(ends.max(), max(fit.quantile(0.999), used.upper[used.upper < np.inf].max()))
+    first = min(ends.min(), max(fit.quantile(0.01), 2 * ends.min() - last))
+    return np.linspace(max(first, ends.min() / 10) if family.positive else first, last, points)
+
+
+def probability_plot(
+    fit: Fit,
+    method: str | None = "likelihood",
+    *,
+    level: float = 0.95,
+    xlabel: str = "value",
+    ax: Axes | None = None,
+) -> Axes:
+    """The data without a model, on paper where the fitted family is straight.
+
+    `method` chooses the pointwise band; None leaves it out. Under left truncation the points
+    borrow from the fit the risk before the first entry, and across any break in the risk sets.
+    """
+    ax, family = ax or plt.gca(), fit._family
+    x, risk = plotting_positions(fit)
+    ax.plot(x, family.paper.quantile(risk), "o", color=COLOURS["nonparametric"],
+            markersize=3.5 if len(x) < 150 else 2, label="data")  # fmt: skip
+    if len(x) == 0:  # the data fix the risk nowhere, so frame the fit instead
+        x = fit.quantile(risk := np.array([0.05, 0.95]))
+    y = family.to_y(x)
+    margin = max(0.15 * np.ptp(y), 0.4 * fit.sigma)
+    t = family.to_t(np.linspace(y.min() - margin, y.max() + margin, 40))
+
+    def height(p: np.ndarray) -> np.ndarray:
+        return family.paper.quantile(np.clip(p, 1e-15, 1 - 1e-15))
+
+    ax.plot(t, height(fit.cdf(t)), color=COLOURS["fit"], label=f"{family.title} fit")
+    if method is not None:
+        band = fit.interval(Risk(t), method, level=level)
+        label = f"{100 * level:g}% band, {NAMES[band.method]}"
+        lower, upper = height(band.lower), height(band.upper)
+        ax.fill_between(t, lower, upper, color=COLOURS[band.method], alpha=0.2, lw=0, label=label)
+    ticks = np.array([1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999])
+    low, high = height(np.array([risk.min() / 3, 1 - (1 - risk.max()) / 3]))
+    high = min(high, height(risk).max() + 1.5)
+    if np.diff(height(ticks[4:])).min() < (high - low) / 30:  # the labels would touch
+        ticks = np.array([*10.0 ** np.arange(-12, 0), 0.5, 0.9, 0.999])
+    ax.set_yticks(height(ticks), [f"{100 * p:g}%" for p in ticks])
+    ax.set(xlabel=xlabel, ylabel="risk", ylim=(low, high))
+    if family.positive:
+        log_axis(ax, t[0], t[-1])
+    ax.legend(loc="upper left")
+    return ax

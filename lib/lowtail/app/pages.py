@@ -25,7 +25,9 @@ pre { margin: .6rem 0; padding: .6rem .8rem; overflow-x: auto }
 table { border-collapse: collapse; border: 0; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { border: 0; border-bottom: 1px solid #e4e4e4; padding: .2rem .6rem; text-align: right }
 tbody th, td:first-child, th:first-child, .prose td, .prose th { text-align: left }
-thead tr:last-child th { border-color: #888 }
+thead tr:last-child th, thead th[colspan] { border-color: #888 }
+thead th[colspan] { text-align: center; border-left: .6rem solid #fff }
+tbody th { font-weight: 500 } .glued { white-space: nowrap }
 details { margin: .6rem 0; padding-left: .8rem; border-left: 3px solid #ddd }
 summary { cursor: pointer; color: #0173b2 }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)); gap: 1rem }
@@ -60,7 +62,10 @@ class _Renderer(IPythonRenderer):
 
 def markdown(text: str) -> str:
     """Formulas become SVG, and raw HTML stays text."""
-    return f'<div class="prose">{MarkdownWithMath(_Renderer(escape=True)).render(text)}</div>'
+    html = str(MarkdownWithMath(_Renderer(escape=True)).render(text))
+    # A browser would break the line between a formula and the punctuation that follows it.
+    html = re.sub(r"(?s)<svg .*?</svg>[.,:;)]*", r'<span class="glued">\g<0></span>', html)
+    return f'<div class="prose">{html}</div>'
 
 
 def _output(output: NotebookNode) -> str:

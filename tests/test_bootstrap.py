@@ -181,3 +181,10 @@ def test_a_resample_that_is_the_sample_ties_with_the_estimate(family):
     chance = stats.multinomial.pmf([1, 1, 48], 50, [0.02, 0.02, 0.96])
     for target in TENTH, SHAPE, lt.Risk(5):
         assert (boot.replicates(target) == fit.value(target)).mean() == approx(chance, abs=0.02)
+
+
+def test_two_bootstraps_from_one_generator_continue_each_other():
+    fit, rng = lt.fit(lt.Sample.exact([14, 23, 31, 47, 58])), np.random.default_rng(0)
+    halves = [lt.bootstrap(fit, n_resamples=50, rng=rng).replicates(TENTH) for _ in range(2)]
+    whole = lt.bootstrap(fit, n_resamples=100, rng=np.random.default_rng(0))
+    assert np.concatenate(halves) == approx(whole.replicates(TENTH))

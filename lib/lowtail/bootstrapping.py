@@ -139,5 +139,4 @@ def bootstrap(
         sizes = (at.stop - at.start for at in blocks(n_resamples, len(fit.sample)))
         batches = (fit._layout.weigh(units.draw(scheme, size, rng)) for size in sizes)
     theta, status = fit._refit(batches)
-    rng.integers(2**63)  # the stored studies share a generator, and count on this one further draw
     return Bootstrap(fit, scheme, theta, status, units)

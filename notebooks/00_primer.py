@@ -44,7 +44,7 @@ rng = np.random.default_rng(seed)
 #
 # $$F(t) = 1 - \exp\{-(t/\eta)^\beta\}.$$
 #
-# We want the load at 10% risk, which is the 10% *quantile*.
+# We want the load at 10% risk. That is the 10% *quantile*, which we write $t_{0.1}$.
 
 # %%
 TRUTH = stats.weibull_min(3, scale=100)
@@ -201,8 +201,9 @@ assert np.allclose(maximise(weights), [np.exp(refit.mu), 1 / refit.sigma])
 print(weights)
 
 # %% [markdown]
-# So a whole bootstrap is a matrix of weights with a row for each *replicate*, and the library fits
-# all the rows at once. The middle 95% of the refitted quantiles is the *percentile* interval.
+# So a whole bootstrap is a matrix of weights with a row for each of $B$ *replicates*, and the
+# library fits all the rows at once. The middle 95% of the refitted quantiles is the *percentile*
+# interval.
 
 # %%
 weights = rng.multinomial(40, np.full(40, 1 / 40), size=2000)
@@ -221,6 +222,29 @@ nb.show("bootstrap_histogram")
 # *The replicates.* Their spread about the estimate (dashed) stands in for the spread of the
 # estimate about the truth.
 #
+# The percentile interval is one of four rules that turn replicates into 95% limits. The papers use
+# them all. Below, $\Phi$ is the standard normal distribution function, and $z_0$ measures bias: a
+# fraction $\Phi(z_0)$ of the replicates lies below the estimate.
+#
+# | Rule | Its limits |
+# |---|---|
+# | Standard | The estimate ± 1.96 standard deviations of the replicates |
+# | Percentile | Cut the sorted replicates at $\Phi(\pm 1.96)$, which is 2.5% and 97.5% |
+# | Bias-corrected (BC) | Cut them at $\Phi(2z_0 \pm 1.96)$ |
+# | BCa | Cut them at $\Phi\{z_0 + (z_0 \pm 1.96)/(1 - a(z_0 \pm 1.96))\}$ |
+#
+# The *acceleration* $a$ allows for skewness. It comes from the *jackknife*, which refits with each
+# part left out in turn. With $a = 0$ BCa is BC, and with $z_0 = 0$ too it is the percentile rule.
+
+# %%
+replicates, bc = boot.replicates(TENTH), boot.interval(TENTH, "bc")
+z0 = stats.norm.ppf(np.mean(replicates < fit.value(TENTH)))
+by_hand = np.quantile(replicates, stats.norm.cdf(2 * z0 + np.array([-1.96, 1.96])))
+assert np.allclose(by_hand, [bc.lower, bc.upper], rtol=0.01)
+four = [boot.interval(TENTH, rule) for rule in ("standard", "percentile", "bc", "bca")]
+pd.DataFrame({NAMES[i.method]: {"lower": i.lower, "upper": i.upper} for i in four}).T.round(1)
+
+# %% [markdown]
 # ## What 95% means
 #
 # Any one interval holds the truth or does not. The 95% is a promise about the *method*: over many
@@ -277,6 +301,23 @@ assert scores.loc["percentile", "coverage"] < scores.loc["likelihood ratio", "co
 # kind of miss, since it calls a load safe that is not; it should happen 2.5% of the time. The five
 # papers that follow all wrestle with this, and [notebook 07](07_which_interval.ipynb) says what to
 # use.
+#
+# ## Notation and colours
+#
+# These hold throughout the course.
+#
+# | Symbol | Meaning |
+# |---|---|
+# | $F(t)$, $S(t)$ | The risk at $t$, and $1 - F(t)$ |
+# | $t_p$ | The quantile: the value at which the risk is $p$ |
+# | $\mu$, $\sigma$ | Location and spread; of $\log t$, if the family is for positive values |
+# | $\eta$, $\beta$ | The Weibull's scale and shape |
+# | $n$, $B$ | The numbers of units and of replicates |
+# | $\ell$ | A log-likelihood |
+# | $\hat F$, $\hat t_p$, … | An estimate |
+#
+# A method keeps its colour from one figure to the next. A dashed grey line is the truth, or the
+# coverage that was promised, and a dashed black line in a histogram is the estimate.
 #
 # ## Exercises
 #

@@ -25,11 +25,9 @@
 trials = 1000
 n_resamples = 2000
 femur_file = ""  # the real femur tests: a CSV file with a column `moment`, in Nm
-belt_file = (
-    ""  # the real belt tests: a CSV file with columns `tension`, in N, and `injured`, 1 or 0
-)
+belt_file = ""  # the real belt tests: CSV columns `tension`, in N, and `injured`, 1 or 0
 belt_lower_bound = 1100.0
-studies = "check"
+studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 workers = -1
 seed = 0
 
@@ -43,6 +41,7 @@ from scipy import stats
 import lowtail as lt
 from lowtail import plots
 from lowtail.app.notebook import Notebook
+from lowtail.display import span
 from lowtail.study import grid
 from lowtail.style import COLOURS, NAMES
 
@@ -110,12 +109,8 @@ nb.show("four_schemes")
 # ## The method
 #
 # Fit a Weibull distribution and read off $t_p$, the load at which the risk is $p$. The paper
-# compares three 95% intervals for $t_{10}, \dots, t_{50}$:
-#
-# - **Wald**, which it calls asymptotic: $\hat t_p \pm 1.96$ standard errors.
-# - **Percentile**: the middle 95% of the estimates from resampled series.
-# - **BCa**: percentiles moved to allow for bias, $z_0$, and for skewness, $a$. The cuts are at
-#   $\Phi\{z_0 + (z_0 \pm 1.96)/(1 - a(z_0 \pm 1.96))\}$, and $a$ comes from leaving out each test.
+# compares three of the [primer](00_primer.ipynb)'s 95% intervals, for $t_{0.1}, \dots, t_{0.5}$:
+# Wald, which it calls asymptotic, and the percentile and BCa intervals from resampling.
 #
 # Its section 3 describes plain resampling. But the first author's public script
 # (github.com/Yuan-Chiao/Programming_Demo) resamples injuries and non-injuries as separate *strata*
@@ -213,7 +208,7 @@ layout["ours"].unstack(sort=False)
 # %%
 _, axes = plt.subplots(1, 4, figsize=(10, 3.1), sharex=True, sharey=True)
 for (table, rows), ax in zip(coverage.groupby("table"), axes):
-    ax.axline((0.9, 0.9), slope=1, color=COLOURS["truth"], linewidth=0.8)
+    ax.axline((0.9, 0.9), slope=1, color=COLOURS["truth"], linestyle="--", zorder=0)
     for method, part in rows.groupby("method", sort=False):
         ax.plot(part["published"], part["ours"], ".", color=COLOURS[method], label=NAMES[method])
     misses = rows[~rows["agrees"]]
@@ -226,7 +221,7 @@ nb.show("tables_1_to_4_ours_against_published")
 # %%
 misses = coverage[~coverage["agrees"]]
 small = misses["scheme"].isin(SCHEMES[2:]) & (misses["n"] <= 30)
-assert coverage["agrees"].mean() > 0.8
+assert len(coverage) == 420 and coverage["agrees"].mean() > 0.8
 nb.say(
     "*Our coverages against the paper's.* Points on the line agree. Ringed ones, starred in the "
     f"table, are outside tolerance. {coverage['agrees'].sum()} of {len(coverage)} reproduce. Of "
@@ -403,7 +398,7 @@ for scheme, ax in zip(SCHEMES, axes):
     for risk, colour in zip(PERCENT, sns.color_palette("viridis", 5)):
         for method, dashes, label in ("wald", "-", f"{risk}% risk"), ("percentile", ":", None):
             ax.plot(bias[scheme, method, risk], dashes, color=colour, label=label)
-    ax.axhline(0, color=COLOURS["truth"], linewidth=0.8)
+    ax.axhline(0, color=COLOURS["truth"], linestyle="--", zorder=0)
     ax.set(title=scheme, xlabel="tests, n", ylim=(-4, 3))
 axes[0].set(ylabel="relative bias (%)")
 axes[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
@@ -458,11 +453,11 @@ card.claim("Text", item, largest < 0.5, f"mean widths change by up to {largest:.
 change.groupby(["n", "risk"]).mean().unstack().round(1).rename_axis(columns=["bound", "risk"])
 
 # %%
-low, high = -change.xs(10, level="risk").max(axis=None), -change.xs(10, level="risk").min(axis=None)
-assert low > 5
+narrowing = -change.xs(10, level="risk") / 100
+assert narrowing.min(axis=None) > 0.05
 nb.say(
     "The table is the percentage change in mean width, averaged over the three intervals. Here we "
-    f"cannot confirm the paper: at 10% risk they narrow by {low:.0f}% to {high:.0f}%."
+    f"cannot confirm the paper: at 10% risk they narrow by {span(narrowing, '.0%')}."
 )
 
 # %% [markdown]
@@ -557,7 +552,7 @@ wider = rows["all", "percentile", "donor"].width / rows["all", "percentile", "co
 assert (wider > 1).all()
 nb.say(
     f"*The skull data, {len(skull)} coupons from {skull['donor_id'].nunique()} donors.* Resampling "
-    f"donors makes the percentile interval {wider.min():.1f} to {wider.max():.1f} times as wide. "
+    f"donors makes the percentile interval {span(wider, '.1f')} times as wide. "
     "The choice of unit matters far more than the choice of interval."
 )
 
@@ -607,7 +602,7 @@ for injuries, ax in zip(["fixed", "chance"], axes):
     part = part.assign(design=part["scheme"] + "\nn = " + part["n"].astype(str))
     sns.pointplot(part, x="design", y="coverage", hue="method", palette=looks, linestyle="none",
                   markers=list("osv"), ms=4, dodge=0.3, legend=ax is axes[0], ax=ax)  # fmt: skip
-    ax.axhline(0.95, color=COLOURS["truth"], linewidth=0.8)
+    plots.coverage_axis(ax, 0.95)
     title = "half the tests injure" if injuries == "fixed" else "injuries left to chance"
     ax.set(title=title, xlabel="", ylabel="coverage of the load at 50% risk")
 nb.show("plain_against_stratified")
@@ -618,7 +613,7 @@ width, covered = (case.set_index("method")[column] for column in ("width", "cove
 assert covered["stratified"] < 0.8 < 0.9 < covered["plain"]
 nb.say(
     "*Plain against stratified percentile intervals.* Take 50 interval-censored tests, with the "
-    f"injuries left to chance. The median width for $t_{{50}}$ is {width['Wald']:.0f} by Wald, "
+    f"injuries left to chance. The median width for $t_{{0.5}}$ is {width['Wald']:.0f} by Wald, "
     f"{width['plain']:.0f} by plain resampling and {width['stratified']:.0f} with strata. They "
     f"cover {covered['Wald']:.0%}, {covered['plain']:.0%} and **{covered['stratified']:.0%}**."
 )

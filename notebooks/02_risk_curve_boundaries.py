@@ -36,10 +36,12 @@ from scipy.optimize import brentq
 from scipy.special import gamma
 
 import lowtail as lt
-from lowtail import plots, style
+from lowtail import plots
 from lowtail.app.notebook import Notebook
+from lowtail.display import span
 from lowtail.nonparametric import self_consistency
 from lowtail.study import grid
+from lowtail.style import BLUE, COLOURS, INK, RED
 
 nb = Notebook("02_risk_curve_boundaries")
 card = nb.scorecard("didomenico")
@@ -47,16 +49,11 @@ card = nb.scorecard("didomenico")
 # %% [markdown]
 # ## The data
 #
-# Each specimen has a threshold $T$, the least stimulus that injures it. The risk curve is
-# $F(t) = P(T \le t)$, and $S(t) = 1 - F(t)$. A test at stimulus $s$ ends in one of three ways.
+# As in [notebook 01](01_injury_risk.ipynb), each specimen has a threshold, the least stimulus that
+# injures it. A test with no injury is right-censored, and an injury found afterwards is
+# left-censored. An injury whose moment was recorded is exact, or in the paper's word "actual".
 #
-# | Outcome | What we learn | Name |
-# |---|---|---|
-# | No injury | $T > s$ | right-censored |
-# | An injury, found afterwards | $T \le s$ | left-censored |
-# | An injury whose moment was recorded | $T$ itself | exact (the paper's "actual") |
-#
-# A series with only the first two kinds is *current-status* data. Most of the paper is a
+# A series with no exact value is *current-status* data. Most of the paper is a
 # simulation, so it needs no data. Its two real series, for the thorax and the head, are not
 # printed, and we use synthetic stand-ins for them. We add a real series, of mice.
 #
@@ -68,7 +65,7 @@ card = nb.scorecard("didomenico")
 # ### The product limit: exact and right-censored tests
 #
 # Go up through the values. At each injury, a share of the specimens still at risk is lost, and
-# $S$ is the product of the shares that remain.
+# $S$ is the product of the shares that remain. This is also called the Kaplan–Meier estimate.
 
 # %%
 five = pd.DataFrame({"value": [3, 5, 6, 8, 9], "injured": [1, 0, 1, 0, 1]})
@@ -169,13 +166,13 @@ stuck[-1]
 # %%
 _, (left, right) = plt.subplots(1, 2, figsize=(9, 3.6))
 plots.nonparametric_curve(ect, xlabel="stimulus", label="the maximum", ax=left)
-paths = {"from equal masses": (climb, style.BLUE), "from the product limit": (stuck, style.RED)}
+paths = {"from equal masses": (climb, BLUE), "from the product limit": (stuck, RED)}
 for name, (path, colour) in paths.items():
     t = np.arange(1.7, 8.3, 0.02)
     for step, shade in (0, 0.25), (1, 0.45), (2, 0.65), (20, 1):
         left.plot(t, path[step].cdf(t), color=colour, alpha=shade, linewidth=0.9, linestyle="--")
     right.plot([curve.loglik for curve in path[:9]], "o-", color=colour, label=name)
-right.axhline(ect.loglik, color=style.INK, linewidth=0.8, label="the maximum")
+right.axhline(ect.loglik, color=INK, linewidth=0.8, label="the maximum")
 right.set(xlabel="step", ylabel="log-likelihood")
 right.legend()
 nb.show("iteration")
@@ -218,9 +215,7 @@ for family in FAMILIES:
     assert np.allclose(true_risk(family, 3).stats(), (10, 9))
     left.plot(t, true_risk(family, 3).cdf(t), label=family)
 for sd, dashes in (1, ":"), (3, "--"), (5, "-"):
-    right.plot(
-        t, stats.norm.cdf(t, 10, sd), dashes, color=style.COLOURS["truth"], label=f"σ = {sd}"
-    )
+    right.plot(t, stats.norm.cdf(t, 10, sd), dashes, color=COLOURS["truth"], label=f"σ = {sd}")
 left.set(xlabel="stimulus", ylabel="risk", title="Figure 1: five families, σ = 3")
 right.set(xlabel="stimulus", title="Figure 2: normal curves")
 left.legend()
@@ -232,8 +227,9 @@ nb.show("figure_1_2_true_curves")
 #
 # ### One experiment, and its error
 #
-# An experiment has $N$ tests (the paper's letter for our $n$), of which $A$ are exact. Each of the
-# others gets a stimulus drawn evenly from 2 to 20. The paper measures the estimate $\hat F$ by
+# An experiment has $n$ tests, of which $A$ are exact. (The paper, and so the scorecard, writes
+# $N$.) Each of the others gets a stimulus drawn evenly from 2 to 20. The paper measures the
+# estimate $\hat F$ by
 #
 # $$L_1 = \int |\hat F - F|\,dt, \qquad
 # \text{percentage } L_2 = 100\,\frac{\int (\hat F - F)^2\,dt}{\int S^2\,dt}.$$
@@ -265,7 +261,7 @@ def percent_l2(estimate, truth, where=X > 0):
 
 
 # %% [markdown]
-# One run draws a long series and analyses its first $N$ tests for every $N$ and $A$ of the paper,
+# One run draws a long series and analyses its first $n$ tests for every $n$ and $A$ of the paper,
 # and for a few larger sizes. Sharing the draws makes the comparisons between designs steadier.
 
 # %%
@@ -334,7 +330,7 @@ figure, axes = plt.subplots(2, 3, figsize=(9.6, 6), sharex=True, sharey="row")
 for k, (measure, sd) in enumerate((m, sd) for m in MEASURES for sd in (5, 3, 1)):
     lines = design.loc[sd, measure].unstack("exact")
     plot_errors(lines, axes.flat[k], title=f"Figure {k + 3}: σ = {sd}")
-    axes.flat[k].set(xlabel="tests, N", ylabel=MEASURES[measure])
+    axes.flat[k].set(xlabel="tests, n", ylabel=MEASURES[measure])
     axes.flat[k].label_outer()
 figure.legend(*axes[0, 0].get_legend_handles_labels(), title="exact, A", loc="outside right")
 nb.show("figure_3_to_8_error_by_tests")
@@ -348,33 +344,31 @@ figure, axes = plt.subplots(1, 2, figsize=(9, 3.6))
 for number, (measure, label), ax in zip((9, 10), MEASURES.items(), axes):
     lines, title = design.loc[5, measure].unstack("n"), f"Figure {number}: σ = 5"
     plot_errors(lines, ax, xlabel="exact tests, A", ylabel=label, title=title)
-figure.legend(*axes[0].get_legend_handles_labels(), title="tests, N", loc="outside right")
+figure.legend(*axes[0].get_legend_handles_labels(), title="tests, n", loc="outside right")
 nb.show("figure_9_10_error_by_exact_tests")
 
 # %% [markdown]
-# *Figures 9 and 10.* The same errors, with a line for each $N$. The lines draw together: once
+# *Figures 9 and 10.* The same errors, with a line for each $n$. The lines draw together: once
 # there are many exact tests, further censored ones add little.
 #
 # One case has a known answer. When every test is exact, $\hat F$ is the empirical distribution,
-# whose variance is $F S / N$. Straight lines hardly change that, so it checks the simulation.
+# whose variance is $F S / n$. Straight lines hardly change that, so it checks the simulation.
 
 # %%
 truth = stats.norm.cdf(X, 10, 5)
 theory = 100 * (truth * (1 - truth)).sum() / ((1 - truth) ** 2).sum() / 40
 simulated = table.loc[5, 40, 40]
 assert abs(simulated["l2"] - theory) < 3 * simulated["l2_sd"] / np.sqrt(RUNS)
-print(f"mean L2 error at N = A = 40: {simulated['l2']:.2f}% simulated, {theory:.2f}% in theory")
+print(f"mean L2 error at n = A = 40: {simulated['l2']:.2f}% simulated, {theory:.2f}% in theory")
 
 # %% [markdown]
 # ### Table 1: the 95% upper bound, for σ = 5
 
 # %%
 bounds = design.loc[5].query("exact <= 40").copy()
+why = "unexplained; no other reading that we tried closes the gap"
 for (n, exact), row in bounds.iterrows():
-    item, why = (
-        f"N = {n}, A = {exact}",
-        "unexplained; no other reading that we tried closes the gap",
-    )
+    item = f"N = {n}, A = {exact}"
     bounds.loc[(n, exact), "paper"] = card.published("Table 1", item)
     bounds.loc[(n, exact), "agrees"] = card.compare(
         "Table 1", item, row["bound"], row["bound_se"], why
@@ -383,7 +377,7 @@ bounds["agrees"] = bounds["agrees"].astype(bool)
 shown = bounds.apply(
     lambda r: f"{r['bound']:.1f} ({r['paper']}){'' if r['agrees'] else ' *'}", axis=1
 )
-shown.unstack(fill_value="").rename_axis(index="N", columns="A")
+shown.unstack(fill_value="").rename_axis(index="n", columns="A")
 
 # %% [markdown]
 # Each cell gives our bound, then the paper's in brackets. A star marks a gap beyond the tolerance.
@@ -397,7 +391,7 @@ readings = {
     "mean + 1.645 standard deviations": bounds["l2"] + 1.645 * bounds["l2_sd"],
 }
 ratios = pd.DataFrame(readings).div(bounds["paper"], axis=0)
-by_size = ratios.groupby("n").median().T.rename_axis(columns="median of ours ÷ paper's, at N =")
+by_size = ratios.groupby("n").median().T.rename_axis(columns="median of ours ÷ paper's, at n =")
 assert (by_size.loc[:, 30:] > 1.1).all(axis=None)
 by_size.round(2)
 
@@ -408,8 +402,8 @@ nb.say(
     f"{bounds['agrees'].sum()} of the {len(bounds)} bounds are within tolerance, which is wide: "
     f"typically {(3 * bounds['bound_se'] / bounds['bound']).median():.0%} of our value. Ours is "
     f"the higher in {(ratios['ours'] > 1).sum()}, and every reading stays above the paper from "
-    "N = 30 on. We cannot explain this, but the all-exact cells give a clue. Their error must fall "
-    "as 1/N, so N times the bound should be steady. For N = 10, 20, 30 and 40 it is "
+    "n = 30 on. We cannot explain this, but the all-exact cells give a clue. Their error must fall "
+    "as 1/n, so n times the bound should be steady. For n = 10, 20, 30 and 40 it is "
     f"{scaled['bound']} here, and {scaled['paper']} in the paper. The paper's bound at 40, "
     f"{all_exact.loc[40, 'paper']}%, is not far above the *mean* that theory gives, {theory:.2f}%."
 )
@@ -454,14 +448,14 @@ none = table["l2"].xs(0, level="exact").unstack("sd").loc[[10, 20, 40, 80, 160, 
 every = table.query("n == exact")["l2"].droplevel("exact").unstack("sd").loc[none.index]
 gap, ratio = none - every, none / every
 pd.concat({"difference (% points)": gap, "ratio": ratio}, axis=1).rename_axis(
-    index="N", columns=[None, "σ"]
+    index="n", columns=[None, "σ"]
 ).round(1)
 
 # %%
 narrows = (gap.diff().dropna() < 0).all(axis=None)
 evidence = f"as a difference: from {gap.loc[10, 5]:.1f} to {gap.loc[80, 5]:.1f} points at σ = 5"
 check("the gap between censored and exact data narrows as N rises", narrows, evidence)
-evidence = f"at N = 80 and σ = 5 they divide the error by {ratio.loc[80, 5]:.1f}"
+evidence = f"at n = 80 and σ = 5 they divide the error by {ratio.loc[80, 5]:.1f}"
 check("above 50 tests, exact values gain little", 1 / ratio.loc[80, 5] > 0.75, evidence)
 cut = 1 - l2[5, 30, 30] / l2[5, 30, 15]
 evidence = f"making the other half exact cuts the error by {cut:.0%} at σ = 5"
@@ -469,7 +463,7 @@ check("from 30 tests with half exact, more exact values gain little", cut < 0.25
 
 for word, measure, name in ("more", ratio, "ratio"), ("less", gap, "difference"):
     steep, gentle = measure.loc[80, [1, 5]]
-    evidence = f"as a {name}: {steep:.1f} at σ = 1 and {gentle:.1f} at σ = 5, for N = 80"
+    evidence = f"as a {name}: {steep:.1f} at σ = 1 and {gentle:.1f} at σ = 5, for n = 80"
     holds = (steep > gentle) == (word == "more")
     check(f"exact values matter {word} for a steeper curve", holds, evidence)
 
@@ -481,9 +475,9 @@ assert (ratio.diff().dropna() > 0).all(axis=None)
 nb.say(
     "The difference shrinks, as the paper sees in its plots, because both errors do. The ratio "
     f"*grows*: at σ = 5, from {ratio.loc[10, 5]:.1f} with 10 tests to {ratio.loc[640, 5]:.1f} with "
-    "640. Theory agrees, for the squared error falls as $N^{-1}$ with exact values but only as "
-    "$N^{-2/3}$ without (Groeneboom and Wellner, 1992). The paper's own Table 1 shows the gain: at "
-    f"N = 80, 40 exact tests take its bound from {bounds.loc[(80, 0), 'paper']}% to "
+    "640. Theory agrees, for the squared error falls as $n^{-1}$ with exact values but only as "
+    "$n^{-2/3}$ without (Groeneboom and Wellner, 1992). The paper's own Table 1 shows the gain: at "
+    f"n = 80, 40 exact tests take its bound from {bounds.loc[(80, 0), 'paper']}% to "
     f"{bounds.loc[(80, 40), 'paper']}%. The two scales also reconcile its discussion, where exact "
     "values matter more for a steep curve, with its conclusions, where they matter less."
 )
@@ -528,17 +522,14 @@ relative = usual / usual.xs("normal", level="family").reindex(usual.index, level
 smooth = relative.drop(index="step", level="family")
 step = relative.xs("step", level="family")
 evidence = (
-    f"the smooth families have {smooth.min(axis=None):.2f} to {smooth.max(axis=None):.2f} times "
-    f"the normal's error, and the step {step.min(axis=None):.2f} to {step.max(axis=None):.2f} times"
+    f"the smooth families have {span(smooth, '.2f')} times the normal's error, "
+    f"and the step {span(step, '.2f')} times"
 )
-check(
-    "the family of the true curve matters little",
-    (abs(relative - 1) < 0.25).all(axis=None),
-    evidence,
-)
+holds = (abs(relative - 1) < 0.25).all(axis=None)
+check("the family of the true curve matters little", holds, evidence)
 assert (abs(smooth - 1) < 0.25).all(axis=None) and step.max(axis=None) > 1.25
 nb.say(f"In the table of mean L2 errors (%) below, {evidence}.")
-usual.rename_axis(index=["σ", None], columns=["N", "A"]).round(1)
+usual.rename_axis(index=["σ", None], columns=["n", "A"]).round(1)
 
 # %% [markdown]
 # So the claim holds for smooth curves, but not for the step, which our straight lines follow badly.
@@ -565,7 +556,7 @@ high = normal.loc[10, 28, 80, 0]
 share = high["below_10"] / high["l2"]
 evidence = f"with 80 stimuli from 10 to 28, {share:.0%} of the error lies below 10"
 check("the error lies mainly where there are no stimuli", share > 0.5, evidence)
-ranges.rename_axis(index=["stimuli from", "to"], columns=["N", "A"]).round(1)
+ranges.rename_axis(index=["stimuli from", "to"], columns=["n", "A"]).round(1)
 
 # %% [markdown]
 # A poor range costs a censored series dearly, and more tests hardly mend it. Exact tests protect
@@ -584,7 +575,7 @@ for sd, ax in zip((5, 3, 1), axes):
     )
     for (exact, n), bound in chart.stack().dropna().items():
         ax.text(n, exact, f"{bound:.1f}", ha="center", va="center", fontsize=7.5, in_layout=False)
-    ax.set(xlabel="tests, N", title=f"σ = {sd}", xticks=SIZES)
+    ax.set(xlabel="tests, n", title=f"σ = {sd}", xticks=SIZES)
 axes[0].set(ylabel="exact tests, A")
 nb.show("planner_chart")
 
@@ -647,7 +638,7 @@ def plot_limits(sample, ax, **labels):
     t = np.linspace(*ax.dataLim.intervalx, 600)
     for corrected, name in (True, "corrected"), (False, "as printed"):
         band = paper_limits(curve, t, corrected)
-        ax.fill_between(t, *band, color=style.COLOURS["wald"], alpha=0.2 if corrected else 0.7,
+        ax.fill_between(t, *band, color=COLOURS["wald"], alpha=0.2 if corrected else 0.7,
                         linewidth=0, label=f"90% limits, {name}")  # fmt: skip
     ax.set(**labels)
     ax.get_legend().remove()
@@ -698,10 +689,8 @@ for name, sample in series.items():
     low, high = (half.mean() for half in np.split(upper - lower, 2))
     item = f"{name}: limits are wider at low stimuli"
     evidence = f"mean width {low:.2f} in the lower half, {high:.2f} in the upper"
-    if files[name]:
-        card.claim("Figures 11 and 12", item, low > high, f"{source[name]}: {evidence}")
-    else:
-        card.stand_in("Figures 11 and 12", item, float(low > high), evidence)
+    reason = f"{source[name]}: {evidence}" if files[name] else evidence
+    card.claim("Figures 11 and 12", item, low > high, reason, synthetic=not files[name])
     print(f"{name} ({source[name]}): {evidence}")
 
 # %% [markdown]
@@ -769,12 +758,12 @@ _, axes = plt.subplots(1, 3, figsize=(9.6, 3.5), sharey=True)
 looks = {"printed": ("wald", "x:"), "corrected": ("wald", "o-"), "likelihood": ("likelihood", "o-")}
 for (risk, rows), ax in zip(coverage.groupby("risk"), axes):
     for name, (method, marks) in looks.items():
-        ax.plot(rows["n"], 100 * rows[name], marks, color=style.COLOURS[method], label=name)
-    ax.axhline(90, color=style.INK, linewidth=0.7, linestyle="--")
-    ax.set(xscale="log", xlabel="tests, N", title=f"where the true risk is {risk:.0%}")
+        ax.plot(rows["n"], rows[name], marks, color=COLOURS[method], label=name)
+    plots.coverage_axis(ax, 0.9)
+    ax.set(xscale="log", xlabel="tests, n", title=f"where the true risk is {risk:.0%}")
     ax.set_xticks(rows["n"], rows["n"])
     ax.minorticks_off()
-axes[0].set(ylabel="coverage (%)", ylim=(0, 100))
+axes[0].set(ylabel="coverage", ylim=(0, 1))
 shared_legend(axes)
 nb.show("coverage")
 
@@ -786,7 +775,7 @@ nb.show("coverage")
 rates = coverage.set_index(["risk", "n"])
 widths = rates[[f"{name}_width" for name in INTERVALS]].set_axis(INTERVALS, axis=1)
 both = pd.concat({"coverage (%)": rates[INTERVALS], "mean width (% points)": widths}, axis=1)
-(100 * both.query("n in (40, 80)")).round().astype(int).rename_axis(["true risk", "N"])
+(100 * both.query("n in (40, 80)")).round().astype(int).rename_axis(["true risk", "n"])
 
 # %%
 middle, tail, margin = rates.loc[0.5, 80], rates.loc[0.1, 80], 3 * np.sqrt(0.9 * 0.1 / TRIALS)
@@ -799,7 +788,7 @@ nb.say(
     f"formula drew the paper's figures. Corrected, they cover {middle['corrected']:.0%} there, but "
     f"only {tail['corrected']:.0%} at a risk of 10%, where the estimate is exactly 0 in "
     f"{tail['degenerate']:.0%} of series. Over all these cells the likelihood ratio covers "
-    f"{rates['likelihood'].min():.0%} to {rates['likelihood'].max():.0%}. It is by far the best "
+    f"{span(rates['likelihood'], '.0%')}. It is by far the best "
     "of the three, but it too falls short in the tails of a small series."
 )
 
@@ -846,7 +835,7 @@ assert mistaken < proper - 0.2
 able = table.loc[5].query("bound < 5").reset_index()
 for price in 2, 5, 10:
     best = able.loc[(able["n"] + (price - 1) * able["exact"]).idxmin()]
-    print(f"at {price} times the cost: N = {best['n']:.0f}, A = {best['exact']:.0f}")
+    print(f"at {price} times the cost: n = {best['n']:.0f}, A = {best['exact']:.0f}")
     assert best["exact"] > 0
 
 # %% [markdown] tags=["solution"]

@@ -11,12 +11,12 @@
 # Young, Perhac, Guess and León (2008), *Forest Products Journal* 58(11), 106–114.
 #
 # **The claim.** With about 120 specimens, a bootstrap without a model is too coarse for the lowest
-# percentiles. Resample the data and refit a Weibull instead: that does as well as simulating from
+# quantiles. Resample the data and refit a Weibull instead: that does as well as simulating from
 # the model.
 #
 # **The verdict.** The raw data are not public, but the tables give away their own fits, and the
 # four that depend only on a fit reproduce. The other four run here on synthetic stand-ins. The
-# warning about the lowest percentile is right. The remedy works only if the Weibull is right: when
+# warning about the 1% quantile is right. The remedy works only if the Weibull is right: when
 # it is not, the two model-based bootstraps agree with each other and both miss.
 #
 # **You will learn** to tell a way of resampling from a rule for the limits, to recover a fit from a
@@ -29,7 +29,7 @@ n_resamples = 5000
 repeats = 40  # reruns of a bootstrap, to measure its Monte Carlo error
 versions = 20  # stand-ins to compare, from 2 to 20
 seed = 0
-studies = "check"  # "read" the stored study, "check" its beginning, or "run" it whole
+studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 trials = 2000  # in each cell of the study; any other number needs studies = "run"
 
 # %%
@@ -42,9 +42,11 @@ from IPython.display import display
 from scipy import optimize, stats
 
 import lowtail as lt
-from lowtail import plots, study
+from lowtail import plots
 from lowtail.app.notebook import Notebook
-from lowtail.style import COLOURS, INK, NAMES
+from lowtail.display import span
+from lowtail.study import grid
+from lowtail.style import COLOURS, NAMES
 
 nb = Notebook("03_wood_plastic_composites")
 card = nb.scorecard("young_composites")
@@ -101,10 +103,7 @@ aic = pd.DataFrame({name: {f: fit.aic for f, fit in fits[name].items()} for name
 # %%
 def observe(name, item, holds, evidence):
     """A remark of the paper's about its sample, which only a real file can confirm."""
-    if name in synthetic:
-        card.stand_in("Text", item, int(holds), evidence)
-    else:
-        card.claim("Text", item, holds, evidence)
+    card.claim("Text", item, holds, evidence, synthetic=name in synthetic)
 
 
 for name in data:
@@ -129,15 +128,16 @@ nb.show("probability_plots")
 
 # %% [markdown]
 # *Probability plots.* Each panel bends its axes so that one family is a straight line. Look at the
-# lower left, where the percentiles that we want are. It is where the families differ most, and
+# lower left, where the quantiles that we want are. It is where the families differ most, and
 # where there are fewest points to choose between them.
 #
 # ## The method
 #
-# We want the 1st, 5th, 10th and 50th percentiles. A bootstrap interval takes two choices. The
-# first is how to make the $B$ replicates:
+# We want the 1%, 5%, 10% and 50% quantiles. (The paper calls them percentiles. We keep that word
+# for the interval.) A bootstrap interval takes two choices. The first is how to make the $B$
+# replicates:
 #
-# | The paper's name | Draw $n$ values from | Estimate the percentile by |
+# | The paper's name | Draw $n$ values from | Estimate the quantile by |
 # |---|---|---|
 # | Fully nonparametric | the data, with replacement | the sample quantile |
 # | Fully parametric | the fitted Weibull | refitting the Weibull |
@@ -150,7 +150,7 @@ nb.show("probability_plots")
 
 # %%
 P = np.array([0.01, 0.05, 0.10, 0.50])
-PERCENTILES, PERCENT = lt.Quantile(P), [f"{p:.0%}" for p in P]
+QUANTILES, PERCENT = lt.Quantile(P), [f"{p:.0%}" for p in P]
 
 
 def nonparametric(x, size, rng):
@@ -162,7 +162,7 @@ def nonparametric(x, size, rng):
 
 def refitted(fit, scheme, size, rng):
     boot = lt.bootstrap(fit, scheme, n_resamples=size, rng=rng)
-    return fit.quantile(P), boot.replicates(PERCENTILES)
+    return fit.quantile(P), boot.replicates(QUANTILES)
 
 
 def three_bootstraps(x, size, rng, fit=None):
@@ -176,13 +176,9 @@ def three_bootstraps(x, size, rng, fit=None):
 
 
 # %% [markdown]
-# The second choice is the rule that turns replicates into limits.
-#
-# - **Standard:** the estimate ± 1.96 standard deviations of the replicates. (The paper's [3] has a
-#   sign slip that would put both limits above the estimate. Its tables do not.)
-# - **Percentile:** cut 2.5% of the replicates from each end.
-# - **Bias-corrected (BC):** if a fraction $\Phi(z_0)$ lies below the estimate, cut at
-#   $\Phi(2z_0 \pm 1.96)$.
+# The second choice is the rule that turns replicates into limits: standard, percentile or BC, as in
+# the [primer](00_primer.ipynb). (The paper's formula for the first, [3], has a sign slip that would
+# put both limits above the estimate. Its tables do not.)
 #
 # A resampled sample quantile often *equals* the estimate. Lowtail counts such ties as half below;
 # the paper's [5] counts none of them. We follow the paper, by lowering the estimate a hair.
@@ -192,7 +188,7 @@ RULES = ["standard", "percentile", "bc"]
 
 
 def limits(estimate, replicates):
-    """The mean replicate and the six limits, with a column for each percentile."""
+    """The mean replicate and the six limits, with a column for each quantile."""
     rows = {"quantile": np.nanmean(replicates, axis=0)}
     for rule in RULES:
         centre = estimate * (1 - 1e-12) if rule == "bc" else estimate
@@ -215,8 +211,8 @@ def widths(table):
 # the mean of the replicates. The estimate is there all the same, as the midpoint of the standard
 # interval.
 #
-# We solve $y_p = \mu + \sigma z_p$ from the 1st and 50th percentiles, and mark the numbers used as
-# `input`. The 5th and 10th are then a test of the family.
+# We solve $y_p = \mu + \sigma z_p$ from the 1% and 50% quantiles, and mark the numbers used as
+# `input`. The other two are then a test of the family.
 
 # %%
 TABLES = {"MOE": (1, 2, 3, 4), "MOR": (5, 6, 7, 8)}
@@ -250,8 +246,9 @@ misses.add_prefix("Table ").rename_axis("miss (MPa)").map("{:.4f}".format)
 # In each column one family misses only by the rounding of the last printed digit. So Tables 1 and 5
 # are **normal** fits, which the paper does not say, while its bootstraps use the Weibull.
 #
-# The asymptotic interval and the parametric bootstrap need nothing of a complete sample but its fit
-# and its size. We can therefore rebuild Tables 1, 3, 5 and 7 without the data.
+# The Wald (the paper's "asymptotic") interval and the parametric bootstrap need nothing of a
+# complete sample but its fit and its size. We can therefore rebuild Tables 1, 3, 5 and 7 without
+# the data.
 
 # %%
 SIZE = {"MOE": 120, "MOR": 119}
@@ -277,7 +274,7 @@ recovered = {
 pd.DataFrame(recovered, ["normal μ", "normal σ", "Weibull η", "Weibull β"]).T.map("{:.6g}".format)
 
 # %% [markdown]
-# ### Tables 1 and 5: the asymptotic intervals
+# ### Tables 1 and 5: the Wald intervals
 #
 # For a normal fit, $\hat t_p = \hat\mu + z_p\hat\sigma$ has standard error
 # $\hat\sigma\sqrt{(1 + z_p^2/2)/n}$. The paper's [2] multiplies this by $\hat t_p$. That factor
@@ -316,11 +313,11 @@ def beside_the_paper(number, table, digits):
 
 DIGITS = {"MOE": 1, "MOR": 3}
 tables = {TABLES[name][0]: asymptotic(*normal[name]) for name in data}
-nb.say(f"**Table 1.** Asymptotic 95% limits, in MPa: {basis['MOE']}.")
+nb.say(f"**Table 1.** Wald 95% limits, in MPa: {basis['MOE']}.")
 beside_the_paper(1, tables[1], DIGITS["MOE"])
 
 # %%
-nb.say(f"**Table 5.** Asymptotic 95% limits, in MPa: {basis['MOR']}.")
+nb.say(f"**Table 5.** Wald 95% limits, in MPa: {basis['MOR']}.")
 beside_the_paper(5, tables[5], DIGITS["MOR"])
 
 # %% [markdown]
@@ -339,9 +336,7 @@ def present(name, method):
     figure, axes = plt.subplots(1, 4, figsize=(9.5, 2.3), layout="none")
     figure.subplots_adjust(0.07, 0.2, 0.99, 0.86, wspace=0.3)
     for ax, p, centre, values in zip(axes, PERCENT, estimate, replicates.T):
-        counts, edges = np.histogram(values[np.isfinite(values)], 50)
-        ax.stairs(counts, edges, fill=True, color=COLOUR[method], alpha=0.6)
-        ax.axvline(centre, color=INK, linestyle="--", linewidth=0.8)
+        plots.replicate_histogram(values, centre, COLOUR[method], bins=50, ax=ax)
         ax.set(xlabel=f"{p} quantile (MPa)")
         ax.locator_params(nbins=3)
     axes[0].set(ylabel="replicates")
@@ -529,6 +524,8 @@ if "MOE" in synthetic:
     tied = np.isclose(replicates[:, 0], estimate[0], rtol=1e-12).mean()
     halved = lt.replicate_interval(estimate[0].round(6), replicates[:, 0].round(6), "bc")
     at_five = ["5%" in coinciding(table) for table in rivals[label["MOE"], "nonparametric"]]
+    theirs = [card.published("Text", item) for item in card.items("Text") if "runs of 36" in item]
+    assert theirs == [24, 6]
     assert always.all() and tables[2].loc["percentile lower", "1%"] == x[0]
     nb.say(
         "The paper puts this down to skewness, but the cause is simpler. A resample holds the "
@@ -633,8 +630,8 @@ shown = {
     for method, table in steel_limits.items()
     for rule in RULES
 }
-wald = lt.fit(steel, "normal").interval(PERCENTILES, "wald")
-shown["asymptotic", "normal fit"] = [f"{a:.1f} to {b:.1f}" for a, b in zip(wald.lower, wald.upper)]
+wald = lt.fit(steel, "normal").interval(QUANTILES, "wald")
+shown["Wald", "normal fit"] = [f"{a:.1f} to {b:.1f}" for a, b in zip(wald.lower, wald.upper)]
 shown = pd.DataFrame(shown, PERCENT).T
 shown.loc["nonparametric", "1%"] = "not determined"
 shown
@@ -695,7 +692,7 @@ def coverage_summary(results):
 
 
 covered = nb.stored_study(
-    "young_coverage", coverage_trial, study.grid(population=list(TRUTHS)), trials,
+    "young_coverage", coverage_trial, grid(population=list(TRUTHS)), trials,
     coverage_summary, mode=studies
 ).set_index(["population", "method", "rule", "p"])  # fmt: skip
 coverage = 100 * covered["coverage"].unstack(["population", "p"], sort=False)
@@ -708,23 +705,21 @@ coverage.map("{:.0f}".format).rename(index=NAMES)
 # %%
 figure, axes = plt.subplots(1, 4, figsize=(9.5, 3.4), sharey=True)
 for ax, population in zip(axes, TRUTHS):
-    for (method, rule), row in coverage[population].iterrows():
+    for (method, rule), row in (coverage[population] / 100).iterrows():
         line = dict(zip(RULES, ["o-", "s--", "^:"]))[rule]
         name = f"{method}, {NAMES[rule]}"
         ax.plot(PERCENT, row[PERCENT], line, color=COLOUR[method], markersize=3, lw=0.9, label=name)
-    ax.axhline(95, color=COLOURS["truth"], linewidth=3, alpha=0.4, zorder=0)
-    ax.set(title=f"truth: {population}", xlabel="quantile", ylim=(-3, 100))
-axes[0].set(ylabel="coverage (%)")
+    plots.coverage_axis(ax, 0.95)
+    ax.set(title=f"truth: {population}", xlabel="quantile", ylim=(-0.03, 1))
+axes[0].set(ylabel="coverage")
 axes[0].legend(loc="lower right", fontsize=7)
 nb.show("coverage_of_nine_intervals")
 
 
 # %%
-def span(population, methods, p, column="coverage"):
+def rates(population, methods, p, column="coverage"):
     rows = covered.reset_index().query("population == @population and method in @methods")
-    values = rows.loc[rows["p"].isin(p), column]
-    low, high = f"{values.min():.0%}", f"{values.max():.0%}"
-    return low if low == high else f"{low} to {high}"
+    return span(rows.loc[rows["p"].isin(p), column], ".0%")
 
 
 MODELS, FREE = ["parametric", "NBSP"], ["nonparametric"]
@@ -733,16 +728,17 @@ assert coverage.loc[MODELS, ("lognormal", "1%")].max() < 50
 too_high = covered["too_high"].xs("1%", level="p").unstack("population").loc[MODELS]
 assert too_high[["normal", "lognormal"]].max(axis=None) < 0.025 < too_high["3% flawed"].min()
 nb.say(
-    "*Coverage.* The grey bar is the promised 95%. Colour is the bootstrap, and the line's style "
+    "*Coverage.* The grey line is the promised 95%. Colour is the bootstrap, and the line's style "
     f"the rule.\n\n- When the Weibull is true, its six intervals cover "
-    f"{span('Weibull', MODELS, PERCENT)}. The nonparametric ones cover "
-    f"{span('Weibull', FREE, ['1%'])} at the 1% quantile, as the paper feared, and "
-    f"{span('Weibull', FREE, PERCENT[1:])} at the others.\n"
+    f"{rates('Weibull', MODELS, PERCENT)}. The nonparametric ones cover "
+    f"{rates('Weibull', FREE, ['1%'])} at the 1% quantile, as the paper feared, and "
+    f"{rates('Weibull', FREE, PERCENT[1:])} at the others.\n"
     f"- When the truth is normal, the Weibull intervals for the 1% quantile cover "
-    f"{span('normal', MODELS, ['1%'])}; when it is lognormal, {span('lognormal', MODELS, ['1%'])}. "
-    "They miss on the safe side, since the Weibull has the longer low tail.\n"
+    f"{rates('normal', MODELS, ['1%'])}; when it is lognormal, "
+    f"{rates('lognormal', MODELS, ['1%'])}. They miss on the safe side, since the Weibull has the "
+    "longer low tail.\n"
     "- With a few flawed boards they miss on the dangerous side. The lower limit is above the true "
-    f"1% quantile in {span('3% flawed', MODELS, ['1%'], 'too_high')} of samples, not 2.5%.\n\n"
+    f"1% quantile in {rates('3% flawed', MODELS, ['1%'], 'too_high')} of samples, not 2.5%.\n\n"
     "Resampling the data does not free NBSP from the model. It measures how much the fitted "
     "quantile varies, and not how far that is from the true one."
 )

@@ -24,7 +24,7 @@
 # %% tags=["parameters"]
 n_resamples = 4000
 seed = 0
-studies = "check"  # "read" the stored studies, "check" their beginnings, or "run" them whole
+studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 trials = 1000  # in each cell of a study; any other number needs studies = "run"
 
 # %%
@@ -33,8 +33,9 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, stats
 
-from lowtail import bivariate, study
+from lowtail import bivariate, plots
 from lowtail.app.notebook import Notebook
+from lowtail.study import grid
 from lowtail.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, PURPLE, RED
 
 nb = Notebook("04_bivariate_bootstrap")
@@ -64,9 +65,9 @@ observed
 # %% [markdown]
 # ## The method
 #
-# The Kaplan–Meier estimate puts a mass on each failure time, and passes a censored unit's share on
-# to those that outlived it. Huang and Louis (1998) put the same mass at the failure's point
-# $(x_i, y_i)$ in the plane. With a weight $w_i$ on each row,
+# The product limit of [notebook 02](02_risk_curve_boundaries.ipynb) puts a mass on each failure
+# time, and passes a censored unit's share on to those that outlived it. Huang and Louis (1998) put
+# the same mass at the failure's point $(x_i, y_i)$ in the plane. With a weight $w_i$ on each row,
 #
 # $$\hat F(x, y) = \sum_{x_i \le x,\ y_i \le y} \Delta_i\, \hat S(x_i-)\,
 # \frac{w_i}{\sum_{x_j \ge x_i} w_j}.$$
@@ -479,8 +480,8 @@ _, axes = plt.subplots(1, 2, figsize=(9, 3.3))
 for k, (ax, y) in enumerate(zip(axes, MARKS)):
     mean, lower, upper = np.array([[s.estimate[k], s.lower[k], s.upper[k]] for s in by_faith]).T
     ax.errorbar(list(map(str, FAITHS)), mean, [mean - lower, upper - mean], fmt="o", color=BLUE)
-    ax.axhline(frank_truth(2, y), color=COLOURS["truth"], label="truth")
-    ax.axhline(guess_truth(2, y, thetas).mean(), color=PURPLE, linestyle="--", label="prior guess")
+    ax.axhline(frank_truth(2, y), color=COLOURS["truth"], linestyle="--", label="truth")
+    ax.axhline(guess_truth(2, y, thetas).mean(), color=PURPLE, linestyle=":", label="prior guess")
     ax.set(xlabel="faith α", ylabel=f"F(2, {y})")
 axes[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
 nb.show("figure_6_sensitivity_to_faith")
@@ -515,10 +516,10 @@ def weights_summary(results):
     return results.groupby(["b", "weights"], sort=False)["coverage"].mean().reset_index()
 
 
-cells = study.grid(b=[200, 3200])
+cells = grid(b=[200, 3200])
 covered = nb.stored_study(
     "kwon_weights", weights_trial, cells, trials, weights_summary, mode=studies
-)  # fmt: skip
+)
 covered = covered.pivot(index="b", columns="weights", values="coverage")[list(WEIGHTS)]
 covered.map("{:.1%}".format)
 
@@ -562,10 +563,8 @@ def faith_summary(results):
     return groups[["bias", "mse", "width", "coverage"]].mean().reset_index()
 
 
-cells = study.grid(guess=list(TRUTHS))
-judged = nb.stored_study(
-    "kwon_faith", faith_trial, cells, trials, faith_summary, mode=studies
-)  # fmt: skip
+cells = grid(guess=list(TRUTHS))
+judged = nb.stored_study("kwon_faith", faith_trial, cells, trials, faith_summary, mode=studies)
 judged["rmse"] = np.sqrt(judged["mse"])
 at_point = judged[(judged["x"] == POINT[0]) & (judged["y"] == POINT[1])]
 print(f"At F{POINT}; rmse is the root mean squared error of the posterior mean.")
@@ -579,7 +578,7 @@ for ax, column, label in zip(axes, ["rmse", "coverage"], ["root mean squared err
         ax.plot(list(map(str, STUDIED)), lines, color=colour, alpha=0.3, linewidth=0.7)
         ax.plot(lines.mean(axis=1).to_numpy(), "o-", color=colour, label=f"guess is {guess}")
     ax.set(xlabel="faith α", ylabel=label)
-axes[1].axhline(0.95, color=INK, linestyle=":", linewidth=0.8)
+plots.coverage_axis(axes[1], 0.95)
 axes[1].legend(loc="lower left")
 nb.show("figure_7_error_and_coverage")
 
@@ -589,7 +588,7 @@ right, wrong = means.loc["right"], means.loc["wrong"]
 worst = judged.query("guess == 'wrong' and faith == 10").nsmallest(1, "coverage").iloc[0]
 assert right["rmse"][50] < right["rmse"][0] and wrong["rmse"][50] > wrong["rmse"][0]
 nb.say(
-    "*Figure 7.* Thin lines are the nine points, thick ones their mean, and the dotted line is "
+    "*Figure 7.* Thin lines are the nine points, thick ones their mean, and the dashed line is "
     f"95%. With no faith the limits cover {wrong['coverage'][0]:.0%} on the paper's generator. "
     f"Faith of 50 in a right guess cuts the error by {1 - right['rmse'][50] / right['rmse'][0]:.0%}"
     f". In the wrong guess it adds {wrong['rmse'][50] / wrong['rmse'][0] - 1:.0%}, and coverage "

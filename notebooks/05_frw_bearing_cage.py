@@ -26,7 +26,7 @@
 n_resamples = 2000
 repeats = 100  # reruns of each bootstrap, to measure its Monte Carlo error
 rocket_file = ""  # the real motors: a CSV file with columns `age`, `failed` (1 or 0) and `count`
-studies = "check"
+studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 seed = 0
 
 # %%
@@ -39,6 +39,7 @@ from scipy import stats
 import lowtail as lt
 from lowtail import plots
 from lowtail.app.notebook import Notebook
+from lowtail.display import span
 from lowtail.study import grid
 from lowtail.style import COLOURS, NAMES
 
@@ -51,8 +52,7 @@ rng = np.random.default_rng(seed)
 #
 # A bearing cage is a part of a jet engine. These are real field records (Abernethy and others,
 # 1983). Engines entered service at different dates, so most had run only a short time, without
-# failing, when the records were taken. They are *right-censored*: each life is known only to
-# exceed the hours run.
+# failing, when the records were taken. They are right-censored.
 
 # %%
 engines = pd.read_csv(nb.data("real/bearing_cage.csv"))
@@ -61,12 +61,8 @@ assert (cage.n, cage.n_failures) == (1703, 6)
 cage
 
 # %% [markdown]
-# We model life by the Weibull distribution, with scale $\eta$ and shape $\beta$:
-#
-# $$F(t) = 1 - \exp\{-(t/\eta)^\beta\}.$$
-#
-# On the log scale it has location $\mu = \log\eta$ and spread $\sigma = 1/\beta$. The shape is what
-# the engineer wants to know: above 1, the parts wear out, and replacing old ones helps.
+# We fit a Weibull distribution. Its shape $\beta = 1/\sigma$ is what the engineer wants to know:
+# above 1, the parts wear out, and replacing old ones helps.
 
 # %%
 fit = lt.fit(cage, "weibull")
@@ -85,10 +81,9 @@ nb.show("figure_1_events_and_probability_plot")
 #
 # ## The method
 #
-# Resampling draws $n$ units with replacement. All that matters afterwards is *how often* each was
-# drawn, so a resample is a column of whole-number weights that sum to $n$. The
-# fractional-random-weight (FRW) bootstrap draws the weights from a continuous distribution
-# instead. The paper's Table 1 shows three columns of each kind for the volumes of 15 trees.
+# The [primer](00_primer.ipynb) showed that a resample is a set of whole-number weights that sum to
+# $n$. The fractional-random-weight (FRW) bootstrap draws the weights from a continuous distribution
+# instead. The paper's Table 1 shows three sets of each kind for the volumes of 15 trees.
 
 # %%
 trees = pd.read_csv(nb.data("published/xu_tree_weights.csv"), index_col="volume_m3")
@@ -130,19 +125,17 @@ shapes = fit.reweighted(SHAPE, weights)
 lt.replicate_interval(fit.value(SHAPE), shapes, "bc")
 
 # %% [markdown]
-# The *percentile* interval would cut 2.5% of the replicates from each end. The *bias-corrected*
-# (BC) interval, used here and in the paper, moves both cuts when the estimate is not in the middle
-# of its replicates. If a fraction $\Phi(z_0)$ of them lies below the estimate, it cuts at
-# $\Phi(2z_0 \pm 1.96)$. From here on, `lt.bootstrap` draws the weights for us.
+# That is the BC interval, which the paper uses throughout. From here on, `lt.bootstrap` draws the
+# weights for us.
 #
 # ## The reproduction
 #
 # ### Table 2: Wald and likelihood limits
 #
-# A Wald interval is the estimate plus or minus 1.96 standard errors, and depends on the scale on
-# which that sum is done. The paper's limits for $\eta$ use $\log\eta$. Its limits for $\beta$
-# appear only if the sum is done for $\sigma$ and the result inverted. (The table's caption names
-# the ball bearings, but the numbers are the bearing cage's.)
+# A Wald interval depends on the scale on which its standard errors are added. The paper's limits
+# for $\eta$ use $\log\eta$. Its limits for $\beta$ appear only if it is formed for $\sigma$ and the
+# result inverted. (The table's caption names the ball bearings, but the numbers are the bearing
+# cage's.)
 
 # %%
 sigma = fit.interval(lt.Parameter("sigma"), "wald", natural=True)
@@ -157,8 +150,7 @@ for name, values in ours.items():
 card.table("Table 2")
 
 # %% [markdown]
-# The likelihood-ratio interval needs no choice of scale. It keeps every shape whose best fit is
-# within 1.92 of the highest log-likelihood.
+# The likelihood-ratio interval needs no choice of scale.
 
 # %%
 likelihood, on_log_scale = fit.interval(SHAPE, "likelihood"), fit.interval(SHAPE, "wald")
@@ -259,18 +251,16 @@ fired = {name: lt.bootstrap(motors, name, n_resamples=5 * n_resamples, rng=rng) 
 
 _, axes = plt.subplots(2, sharex=True, figsize=(6.4, 4.6))
 for boot, ax in zip(fired.values(), axes):
-    span = 0, 3 * motors.value(SHAPE)
-    plots.bootstrap_histogram(boot, SHAPE, span=span, xlabel=f"shape β ({source})", ax=ax)
+    shown = 0, 3 * motors.value(SHAPE)
+    plots.bootstrap_histogram(boot, SHAPE, span=shown, xlabel=f"shape β ({source})", ax=ax)
 nb.show("rocket_motor_shapes")
 
 # %%
 lost = {name: boot.n_failed / boot.n_resamples for name, boot in fired.items()}
 evidence = f"{lost['resample']:.1%} of resamples and {lost['frw']:.2%} of FRW replicates"
 item = "rocket motors: FRW has no estimability problem"
-if rocket_file:
-    card.claim("Section 3.1.4", item, lost["frw"] == 0, f"no estimate for {evidence}")
-else:
-    card.stand_in("Section 3.1.4", item, lost["frw"] == 0, f"no estimate for {evidence}")
+reason = f"no estimate for {evidence}"
+card.claim("Section 3.1.4", item, lost["frw"] == 0, reason, synthetic=not rocket_file)
 nb.say(f"*Rocket motors ({source}).* No estimate exists for {evidence}.")
 
 # %% [markdown]
@@ -433,7 +423,7 @@ for name, file in ("shape", "figure_10_shape_coverage"), ("scale", "figure_10_sc
                 study.loc[scheme, f"{name} {side}"].unstack().T, color=COLOURS[scheme], lw=0.7
             )
             lines[0].set_label(NAMES[scheme])
-        ax.axhline(0.9 if side == "both" else 0.95, color=COLOURS["truth"], linestyle="--")
+        plots.coverage_axis(ax, 0.9 if side == "both" else 0.95)
         ax.set(title=f"{name}: {title}", xlabel="expected failures")
     axes[0].set(ylabel="coverage")
     axes[0].legend(loc="lower right")
@@ -451,21 +441,15 @@ expected = study.index.get_level_values("expected")
 miss = (lower - 0.95).abs().groupby("scheme").mean()
 spread = both.groupby(["scheme", "expected"]).agg(np.ptp).max(axis=None)
 apart = (both.loc["frw"] - both.loc["resample"]).abs().max(axis=None)
-
-
-def between(values):
-    return f"{values.min():.1%} to {values.max():.1%}"
-
-
 claims = {
     "lower bounds are close to 95%, even at 5 expected failures": (
-        lower.between(0.93, 0.97).all(), between(lower)),
+        lower.between(0.93, 0.97).all(), span(lower, ".1%")),
     "FRW lower bounds are slightly better than resampling's": (
         miss["frw"] < miss["resample"], f"off by {miss['frw']:.1%} and {miss['resample']:.1%}"),
     "upper bounds are close to 95% above 20 expected failures": (
-        upper[expected > 20].between(0.93, 0.97).all(), between(upper[expected > 20])),
+        upper[expected > 20].between(0.93, 0.97).all(), span(upper[expected > 20], ".1%")),
     "upper bounds cover less than 95% up to 10 expected failures": (
-        (upper[expected <= 10] < 0.95).all(), between(upper[expected <= 10])),
+        (upper[expected <= 10] < 0.95).all(), span(upper[expected <= 10], ".1%")),
     "the probability of failure has little effect on coverage": (
         spread < 0.02, f"it moves coverage by up to {spread:.1%}"),
     "the two bootstraps differ little in coverage": (apart < 0.02, f"by up to {apart:.1%}"),
@@ -481,9 +465,9 @@ assert few["shape lower"].max() < 0.9 and few["shape lower"].mean() < few["shape
 assert few["scale upper"].mean() < 0.9 < few["scale lower"].min()
 nb.say(
     "We find the two sides the other way round. At five expected failures the *lower* bound "
-    f"covers only {between(few['shape lower'])}, and the upper {between(few['shape upper'])}. "
-    "Leaving out samples with a single failure does not change this: the lower bound then covers "
-    f"{between(few['shape lower, r > 1'])}."
+    f"covers only {span(few['shape lower'], '.1%')}, and the upper "
+    f"{span(few['shape upper'], '.1%')}. Leaving out samples with a single failure does not change "
+    f"this: the lower bound then covers {span(few['shape lower, r > 1'], '.1%')}."
 )
 
 # %% [markdown]

@@ -12,9 +12,9 @@
 # sections 3.2 to 3.4.
 #
 # **The claim.** Resampling leaves out about a third of the rows, and some analyses cannot spare
-# them. The fractional-random-weight (FRW) bootstrap of notebook 05 keeps every row. So it can
-# calibrate a prediction, repeat a model search on a small experiment, and refit a logistic
-# regression in which a category has one event.
+# them. The fractional-random-weight (FRW) bootstrap of [notebook 05](05_frw_bearing_cage.ipynb)
+# keeps every row. So it can calibrate a prediction, repeat a model search on a small experiment,
+# and refit a logistic regression in which a category has one event.
 #
 # **The verdict.** The methods work as claimed. The paper's data do not ship with Lowtail, so we
 # use another fleet and two synthetic stand-ins, and no table counts as reproduced. Three statements
@@ -28,7 +28,7 @@
 n_resamples = 2000
 n_selections = 1000
 seed = 0
-studies = "check"
+studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 transformer_file = ""  # your own CSV files; "The data" gives their columns
 nox_file = ""
 defaults_file = ""
@@ -42,9 +42,11 @@ from scipy import stats
 from statsmodels.genmod.families import Binomial
 
 import lowtail as lt
-from lowtail import logistic, plots, prediction, selection, study
+from lowtail import logistic, plots, prediction, selection
 from lowtail.app.notebook import Notebook
-from lowtail.style import COLOURS, INK, NAMES
+from lowtail.display import span
+from lowtail.study import grid
+from lowtail.style import COLOURS, NAMES
 
 nb = Notebook("06_frw_applications")
 card = nb.scorecard("xu_applications")
@@ -273,16 +275,16 @@ searches = {s: model.bootstrap(s, n_resamples=n_selections, rng=rng) for s in SC
 search, by_aic = searches["frw"], models["aic"].bootstrap(n_resamples=n_selections, rng=rng)
 
 
-def spread(ax, values, **style):
+def tally_bars(ax, values, **style):
     tally = np.bincount(values, minlength=model.rank + 1) / len(values)
     ax.bar(np.arange(len(tally)), tally, width=0.9, alpha=0.8, **style)
 
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.3), sharey=True)
-spread(left, search.sizes, color=COLOURS["frw"], label="AICc")
-spread(left, by_aic.sizes, color=COLOURS["standard"], label="AIC")
+tally_bars(left, search.sizes, color=COLOURS["frw"], label="AICc")
+tally_bars(left, by_aic.sizes, color=COLOURS["standard"], label="AIC")
 for scheme in SCHEMES:
-    spread(right, searches[scheme].ranks, color=COLOURS[scheme], label=NAMES[scheme])
+    tally_bars(right, searches[scheme].ranks, color=COLOURS[scheme], label=NAMES[scheme])
 left.set(xlabel="terms chosen under FRW", ylabel="share of replicates")
 right.set(xlabel="rank of the design")
 left.legend(loc="upper left"), right.legend(loc="upper left"), figure.suptitle(BURNER)
@@ -385,9 +387,8 @@ table_5.head(16).round(2).rename_axis(columns=f"Table 5, {BURNER}")
 terms = share.index[np.linspace(0, min(len(share), 16) - 1, 6).round().astype(int)].unique()
 figure, axes = plt.subplots(2, 3, figsize=(9, 4.4))
 for term, ax in zip(terms, axes.flat):
-    heights, edges = np.histogram(search.coefficients[term], 30)
-    ax.stairs(heights, edges, fill=True, color=COLOURS["frw"], alpha=0.6)
-    ax.axvline(estimate[term], color=INK, linestyle="--", linewidth=0.8)
+    values = search.coefficients[term]
+    plots.replicate_histogram(values, estimate[term], COLOURS["frw"], bins=30, ax=ax)
     ax.set(title=f"{term}: chosen in {share[term]:.0%}", yticks=[])
 figure.supxlabel("coefficient (response units per coded unit)", fontsize="medium")
 figure.supylabel("FRW replicates", fontsize="medium"), figure.suptitle(BURNER)
@@ -483,19 +484,11 @@ def histograms(term, xlabel):
     figure, axes = plt.subplots(2, sharex=True, figsize=(6.4, 5))
     pooled = np.concatenate([boot.coefficients[term] for boot in boots.values()])
     low, high = pooled[np.isfinite(pooled)].min(), pooled[np.isfinite(pooled)].max()
-    ends = np.array([low, high]) + 0.08 * (high - low) * np.array([-1, 1])
+    ends = low - 0.08 * (high - low), high + 0.08 * (high - low)
     for (scheme, boot), ax in zip(boots.items(), axes):
-        values = boot.coefficients[term]
-        heights, edges = np.histogram(values.dropna().clip(*ends), 58, tuple(ends))
-        ax.stairs(heights, edges, fill=True, color=COLOURS[scheme], alpha=0.6)
-        for step, level in enumerate(reversed(LEVELS)):
-            limits, y = boot.interval(term, level=level), heights.max() * (1.08 + 0.11 * step)
-            x = np.clip([limits.lower, limits.upper], *ends)
-            ax.plot(x, [y, y], color=INK, linewidth=1)
-            for end, limit, arrow in zip(x, (limits.lower, limits.upper), "<>"):
-                ax.plot(end, y, arrow if np.isinf(limit) else "|", color=INK, markersize=4)
-            ax.text(x[1], y, f"  {level:.0%} BC", va="center", fontsize=7)
-        ax.axvline(risk.coefficients[term], color=INK, linestyle="--", linewidth=0.8)
+        values, centre = boot.coefficients[term], risk.coefficients[term]
+        intervals = [boot.interval(term, level=level) for level in LEVELS]
+        plots.replicate_histogram(values, centre, COLOURS[scheme], intervals, ends, bins=58, ax=ax)
         odd = {"at −∞": values == -np.inf, "at +∞": values == np.inf, "undetermined": values.isna()}
         notes = [f"{hit.sum():,} {text}" for text, hit in odd.items() if hit.any()]
         ax.set(ylabel="replicates", title="; ".join([NAMES[scheme], *notes]))
@@ -506,7 +499,7 @@ histograms("distance_to_default", "log-odds per unit of distance to default")
 nb.show("figure_7_distance_to_default")
 
 # %% [markdown]
-# *Figure 7.* The dashed line is the estimate, and the bars are bias-corrected (BC) intervals. A
+# *Figure 7.* The dashed line is the estimate, and the bars are BC intervals. A
 # slope draws on every category, so it survives the loss of one, and the two bootstraps can agree.
 
 # %%
@@ -595,7 +588,7 @@ def summarise(results):
     return means.assign(se=groups["covered"].sem(), fleets=groups.size()).reset_index()
 
 
-TRIALS, designs = 1000, study.grid(size=[200, 1650], watched=[3, 30])
+TRIALS, designs = 1000, grid(size=[200, 1650], watched=[3, 30])
 coverage = nb.stored_study(
     "xu_prediction_coverage", prediction_coverage, designs, TRIALS, summarise, mode=studies
 )
@@ -604,12 +597,12 @@ coverage = nb.stored_study(
 _, axes = plt.subplots(1, 3, figsize=(9, 3.3), sharey=True)
 for (target, part), ax in zip(coverage.groupby("target"), axes):
     for method, line in part.sort_values("failures").groupby("method"):
-        x, y, bar = np.arange(len(line)), 100 * line["covered"], 200 * line["se"]
+        x, y, bar = np.arange(len(line)), line["covered"], 2 * line["se"]
         ax.errorbar(x, y, bar, fmt="o", markersize=4, color=SHADES[method], label=method)
-    ax.axhline(90, color=COLOURS["truth"], linestyle="--", linewidth=0.8)
+    plots.coverage_axis(ax, 0.9)
     ax.set_xticks(x, line["failures"].map("{:.0f}".format))
     ax.set(title=target, xlabel="mean failures on record", xlim=(-0.5, len(x) - 0.5))
-axes[0].set_ylabel("coverage (%)"), axes[0].legend(loc="lower right")
+axes[0].set_ylabel("coverage"), axes[0].legend(loc="lower right")
 nb.show("prediction_coverage")
 
 # %% [markdown]
@@ -621,7 +614,7 @@ nb.show("prediction_coverage")
 wide = coverage.pivot(index=["target", "size", "watched"], columns="method")
 covered, ten = wide["covered"], wide.loc["10-year count"]
 plug_in, calibrated = (ten["covered", method] for method in METHODS)
-ranges = {m: f"{ten['covered', m].min():.0%} to {ten['covered', m].max():.0%}" for m in METHODS}
+ranges = {m: span(ten["covered", m], ".0%") for m in METHODS}
 evidence = {
     m: f"simulated {m} 90% intervals for a ten-year count cover {ranges[m]}" for m in METHODS
 }
@@ -633,7 +626,7 @@ card.claim("Section 3.2", item, nearer, evidence["calibrated"])
 
 # %%
 worst = coverage.loc[coverage.query("method == 'calibrated'")["covered"].idxmin()]
-one = {m: f"{v.min():.0%} to {v.max():.0%}" for m, v in covered.loc["1-year count"].items()}
+one = {m: span(v, ".0%") for m, v in covered.loc["1-year count"].items()}
 nb.say(
     f"For the ten-year count, plug-in intervals cover {ranges['plug-in']} of futures, and "
     f"calibrated ones {ranges['calibrated']}. For one year there is less to mend: {one['plug-in']} "

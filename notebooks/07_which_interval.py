@@ -22,7 +22,7 @@
 # and what no interval can do for you.
 
 # %% tags=["parameters"]
-studies = "check"
+studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 seed = 0
 
 # %%
@@ -35,6 +35,7 @@ import lowtail as lt
 from lowtail.app.analysis import LARGEST_CALIBRATED
 from lowtail.app.notebook import Notebook
 from lowtail.calibration import signed_root_test
+from lowtail.display import span
 from lowtail.study import grid
 from lowtail.style import COLOURS, NAMES
 
@@ -45,12 +46,12 @@ rng = np.random.default_rng(seed)
 # ## The data
 #
 # All data here are simulated, from a Weibull or a lognormal with $\mu = 0$ and $\sigma = 0.3$. The
-# target is the 10% quantile. There are five ways of observing a sample:
+# target is the 10% quantile, $t_{0.1}$. There are five ways of observing a sample:
 #
 # | Design | What is seen |
 # |---|---|
 # | exact $n$ | Every value |
-# | stopped $r$/$n$ | The test stops when $r$ of the $n$ units should have failed |
+# | stopped $k$/$n$ | The test stops when $k$ of the $n$ units should have failed |
 # | random $n$ | Each unit has its own censoring time, and half are censored |
 # | grouped $n$ | Inspections when 15%, 30%, 50% and 70% should have failed |
 # | status $n$ | One load for each unit, and only whether it broke |
@@ -96,7 +97,7 @@ roots = np.array([signed_root_test(fit, 0.1, truth, n_resamples=2, rng=0)[0] for
 
 r = np.linspace(-4, 4, 200)
 plt.hist(roots, r[::8], density=True, color=COLOURS["likelihood"], alpha=0.5, label="ten units")
-plt.plot(r, stats.norm.pdf(r), color=COLOURS["truth"], label="standard normal")
+plt.plot(r, stats.norm.pdf(r), "--", color=COLOURS["truth"], label="standard normal")
 plt.gca().set(xlabel="signed root at the true quantile (simulated)", ylabel="density")
 plt.legend()
 nb.show("signed_root_in_small_samples")
@@ -250,21 +251,11 @@ nb.show("tails_under_the_right_family")
 
 
 # %%
-def span(values):
-    return f"{values.min():.1f}–{values.max():.1f}"
-
-
-summary = right.groupby("method").agg(
-    **{f"{name} (%)": (name, span) for name in ("coverage", "above", "below")},
-    **{"width": ("width", "median"), "most that fell back (%)": ("fell back", "max")},
-)
-summary = (
-    summary.loc[list(LABELS)]
-    .rename(index=LABELS)
-    .round({"width": 2})
-    .round({"most that fell back (%)": 1})
-)
-summary
+methods = right.groupby("method")
+summary = methods[["coverage", "above", "below"]].agg(span, ".1f").add_suffix(" (%)")
+summary["width"] = methods["width"].median().round(2)
+summary["most that fell back (%)"] = methods["fell back"].max().round(1)
+summary.loc[list(LABELS)].rename(index=LABELS)
 
 # %% [markdown]
 # The table gives the range over all twenty cells. BCa falls back to BC when leaving out one unit
@@ -281,11 +272,7 @@ pd.DataFrame(shown).add_suffix(" (%)").assign(
 )
 
 # %%
-checked = (
-    table[table["method"].isin(["likelihood", "calibrated"])]
-    .groupby("method")
-    .sum(numeric_only=True)
-)
+checked = table.groupby("method")[["disagrees", "inverted"]].sum().loc[["likelihood", "calibrated"]]
 assert (checked["disagrees"] < 0.01 * checked["inverted"]).all()
 nb.say(
     "A sample has no answer when it has no estimate, which no method can mend. Testing the true "
@@ -307,10 +294,8 @@ tails_plot(wrong)
 nb.show("tails_under_the_wrong_family")
 
 # %%
-columns = ["truth", "family", "design"]
-wrong.pivot(index="method", columns=columns, values="coverage").loc[list(LABELS)].rename(
-    index=LABELS
-).round(1)
+by_cell = wrong.pivot(index="method", columns=["truth", "family", "design"], values="coverage")
+by_cell.loc[list(LABELS)].rename(index=LABELS).round(1)
 
 # %%
 misfit = wrong.query("method == 'calibrated'").set_index("family")["above"]
@@ -318,8 +303,8 @@ assert misfit["weibull"].max() < 2.5 < misfit["lognormal"].min()
 nb.say(
     "*Coverage under the wrong family, in per cent.* Calibration allows for a small sample, "
     "but not for a wrong model. A lognormal fit to Weibull data puts the calibrated interval too "
-    f"high in {span(misfit['lognormal'])}% of samples. The opposite mistake does so in only "
-    f"{span(misfit['weibull'])}%, because the Weibull has the longer low tail."
+    f"high in {span(misfit['lognormal'], '.1f')}% of samples. The opposite mistake does so in only "
+    f"{span(misfit['weibull'], '.1f')}%, because the Weibull has the longer low tail."
 )
 
 # %% [markdown]
@@ -337,7 +322,7 @@ nb.say(f"""
 | More, or a band along a curve | likelihood ratio | Quicker; at most {unsafe["likelihood"]:.1f}% |
 | Censoring that no rule can simulate | likelihood ratio | Or calibrate with your own `design=` |
 | Several specimens from each donor | a bootstrap by cluster | Only it allows for the dependence |
-| Independent units, few failures | neither Wald nor a bootstrap | Up to {span(others)}% |
+| Few failures, no clusters | neither Wald nor a bootstrap | Too high in up to {others.max():.1f}% |
 | Doubt about the family | fit several | No interval here allows for it |
 """)
 

@@ -13,6 +13,9 @@ from lowtail.app import execute, student
 from lowtail.app.project import NOTEBOOKS, ROOT, notebook_names
 
 COURSE = [name for name in notebook_names() if name != "08_your_data"]
+PAPERS = sorted(path.parent.name for path in ROOT.glob("figures/*/scorecard.csv"))
+SKELETON = ["The claim", "The verdict", "You will learn", "The data", "The method",
+            "The reproduction", "What the paper leaves out", "Scorecard", "Exercises"]  # fmt: skip
 each_notebook = pytest.mark.parametrize("name", notebook_names())
 
 
@@ -63,6 +66,20 @@ def test_each_lesson_states_its_aims_and_ends_with_solved_exercises(name):
         k for k in range(start, len(cells)) if re.search(r"^\*\*\d\.\*\*", cells[k].source, re.M)
     ]
     assert len(asked) >= 3 and all(is_solution(cells[k + 1]) for k in asked)
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_every_paper_has_the_same_skeleton(name):
+    prose = "\n".join(cell.source for cell in committed(name).cells if cell.cell_type == "markdown")
+    assert re.findall(r"^(?:## |\*\*(?=The|You))([^.*\n]+)", prose, re.M) == SKELETON
+
+
+@pytest.mark.slow
+def test_a_student_copy_runs_from_top_to_bottom(tmp_path):
+    student.build(tmp_path)
+    copy = nbformat.read(tmp_path / "00_primer.ipynb", 4)
+    done = execute.execute(copy, "00_primer", {"trials": 100}, {})
+    assert done.cells[-1].source == "# Your answer" and done.cells[-1].execution_count
 
 
 @pytest.mark.parametrize("name", COURSE)

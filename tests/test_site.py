@@ -2,8 +2,9 @@ from html.parser import HTMLParser
 
 import pytest
 
+from lowtail import scorecard
 from lowtail.app import pages, site
-from lowtail.app.project import notebook_names
+from lowtail.app.project import ROOT, notebook_names
 
 
 class Page(HTMLParser):
@@ -25,6 +26,10 @@ def test_no_link_or_image_is_broken_and_nothing_needs_a_network(tmp_path):
     assert set(found) == {f"{name}.html" for name in [*notebook_names(), *site.SECTIONS]}
     assert set(found) <= set(found["index.html"].links)
     assert found["gallery.html"].tags.count("img") == len(list(tmp_path.rglob("*.png")))
+    shown = (tmp_path / "scorecard.html").read_text("utf-8").partition("<details")[2]
+    rows = scorecard.read(ROOT / "figures/scorecard.csv")
+    for verdict, count in rows["verdict"].value_counts().items():
+        assert shown.count(f"<td>{verdict}</td>") == count
     assert "svg" in found["00_primer.html"].tags
     for name, page in found.items():
         assert not {"script", "link"} & set(page.tags)

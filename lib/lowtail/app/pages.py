@@ -21,6 +21,7 @@ pre { margin: .6rem 0; padding: .6rem .8rem; overflow-x: auto }
 .highlight :is(.k, .kn, .kc, .ow) { color: #015a8c; font-weight: 600 }
 .highlight :is(.s1, .s2, .sa, .sd) { color: #02704f } .highlight .c1 { color: #666 }
 .output, .formula { overflow-x: auto; margin: .6rem 0 }
+.output pre { white-space: pre-wrap }
 .formula { display: block; text-align: center }
 table { border-collapse: collapse; border: 0; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { border: 0; border-bottom: 1px solid #e4e4e4; padding: .2rem .6rem; text-align: right }
@@ -28,6 +29,7 @@ tbody th, td:first-child, th:first-child, .prose td, .prose th { text-align: lef
 thead tr:last-child th, thead th[colspan] { border-color: #888 }
 thead th[colspan] { text-align: center; border-left: .6rem solid #fff }
 tbody th { font-weight: 500 } .glued { white-space: nowrap }
+table:has(td:nth-of-type(13)) :is(th, td) { padding-inline: .3rem }
 details { margin: .6rem 0; padding-left: .8rem; border-left: 3px solid #ddd }
 summary { cursor: pointer; color: #0173b2 }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)); gap: 1rem }

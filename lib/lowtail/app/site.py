@@ -38,12 +38,9 @@ def build(out: Path) -> None:
     tally = f'<div class="output">{scorecard.tally(rows, "paper").to_html()}</div>'
     contents = {
         "index": _index(titles) + tally,
-        "scorecard": pages.markdown(LEGEND) + tally + "".join(
-            f'<h2>{paper}</h2><div class="prose">{part.iloc[:, 1:].to_html(index=False)}</div>'
-            for paper, part in rows.groupby("paper", sort=False)
-        ),
+        "scorecard": pages.markdown(LEGEND) + tally + "".join(map(_card, titles, titles.values())),
         "gallery": "<h1>Figures</h1>" + "".join(map(_gallery, titles, titles.values())),
-    }  # fmt: skip
+    }
     for name, following in zip(titles, [*list(titles)[1:], None]):
         onward = f"<nav>Next: {_link(following, titles[following])}</nav>" if following else ""
         html = pages.body(notebooks[name], show_code=True)
@@ -71,6 +68,19 @@ def _index(titles: dict[str, str]) -> str:
         f"| No. | Notebook |\n|---|---|\n{listing}\n\n## What reproduces\n\n"
         "The [scorecard](scorecard.html) has a row for each published number."
     )
+
+
+def _card(name: str, title: str) -> str:
+    """A notebook's rows, folded under the count of verdicts in each table."""
+    if not (path := ROOT / "figures" / name / "scorecard.csv").exists():
+        return ""
+    rows = scorecard.read(path)
+    html = f"<h2>{rows['paper'][0]}: {_link(name, title)}</h2>"
+    for table, counts in scorecard.tally(rows, "table").iterrows():
+        summary = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
+        body = rows[rows["table"] == table].iloc[:, 2:].to_html(index=False)
+        html += f'<details class="prose"><summary>{table}: {summary}</summary>{body}</details>'
+    return html
 
 
 def _gallery(name: str, title: str) -> str:

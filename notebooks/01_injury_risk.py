@@ -331,7 +331,8 @@ for number, scheme in enumerate(SCHEMES, start=1):
 # bootstraps differ only with left censoring, where some replicates are nearly level.
 #
 # The paper backs each comparison with two-sample $t$-tests. We repeat them, at its significance
-# levels. A statement holds only if it holds in every cell that it names.
+# levels. A statement holds only if it holds in every cell that it names. The verdicts are in the
+# scorecard at the end.
 
 # %%
 every = dict.fromkeys(PERCENT, 20)
@@ -360,7 +361,6 @@ named = {20: 80, 30: 60, 40: 30, 50: 20}
 t_tests("BCa is narrower than Wald in the cells named", "left", both[1:], 0.001, named)
 item = "BCa is wider than Wald at 10% and 20% for n up to 50"
 t_tests(item, "left", [("bca", "wald")], 0.005, {10: 20, 20: 20}, largest=50)
-card.table("Text")
 
 # %% [markdown]
 # We read the paper's "about" as within a fifth of the figure it gives.

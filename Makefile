@@ -53,7 +53,7 @@ pages: $(READY) ## Check the site and a report in headless Chromium
 	$(BIN)/python tests/browser/pages.py
 
 student: $(READY) ## Write the notebooks without solutions to build/student
-	$(RUN) lowtail.app.student build/student
+	$(RUN) lowtail student --out build/student
 
 lock: ## Rewrite requirements.lock from pyproject.toml (needs uv)
 	uv pip compile -q --universal --python-version 3.11 --extra dask --extra test \

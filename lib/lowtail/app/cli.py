@@ -73,6 +73,10 @@ def build_parser() -> Parser:
         "--scheduler", metavar="ADDRESS", help="run studies on this Dask scheduler"
     )
     command.set_defaults(run=_reproduce)
+
+    command = commands.add_parser("student", help="write the lessons without their solutions")
+    command.add_argument("--out", type=Path, required=True, metavar="DIR", help="write here")
+    command.set_defaults(run=_student)
     return parser
 
 
@@ -163,6 +167,12 @@ def _reproduce(options: argparse.Namespace) -> None:
 
     given = dict(options.parameters)
     reproduce(options.notebooks, options.profile, given, options.out, options.scheduler)
+
+
+def _student(options: argparse.Namespace) -> None:
+    from lowtail.app.student import build
+
+    build(options.out)
 
 
 @contextmanager

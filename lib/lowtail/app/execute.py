@@ -155,7 +155,7 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
         cell = nbformat.from_dict({**cell, "id": f"cell-{number}", "metadata": {}})
         if tags:
             cell.metadata.tags = list(tags)
-        if tags and "hide-input" in tags:
+        if tags and {"hide-input", "check"} & set(tags):
             cell.metadata.jupyter = {"source_hidden": True}
         if cell.cell_type == "code":
             cell.outputs = _steady(cell.outputs)

@@ -1,37 +1,46 @@
-"""`make student`: the committed notebooks without the solutions or their outputs."""
+"""`lowtail student`: the lessons with quick settings, and no solution, appendix or output."""
 
+import re
 import sys
-from itertools import groupby
+from itertools import takewhile
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
 
-from lowtail.app.execute import tidy
-from lowtail.app.ownership import has_edits, keep_a_copy, write_stamped
+from lowtail.app import execute
+from lowtail.app.ownership import has_edits, write_stamped
 from lowtail.app.project import notebook_names
 from lowtail.app.staging import staged
-from lowtail.base.paths import NOTEBOOKS
 
 
-def without_solutions(notebook: NotebookNode) -> NotebookNode:
-    """Each run of cells tagged `solution` becomes one empty cell to work in."""
-    cells = []
-    for solved, run in groupby(notebook.cells, lambda c: "solution" in c.metadata.get("tags", ())):
-        cells += [nbformat.v4.new_code_cell("# Your answer")] if solved else list(run)
-    return tidy(nbformat.from_dict({"cells": cells}))
+def student_copy(name: str) -> NotebookNode:
+    lesson = execute.source(name)
+    quick, cells = execute.profile_parameters(lesson, "quick"), []
+    for cell in takewhile(lambda cell: not cell.source.startswith("## Appendix"), lesson.cells):
+        tags = cell.metadata.get("tags", ())
+        if cell.cell_type == "markdown":  # the docs and the appendix do not travel with a copy
+            cell.source = re.sub(r"\[([^]]+)\]\((\.\./|#[Aa]ppendix)[^)]*\)", r"\1", cell.source)
+        if "solution" not in tags:
+            cells.append(cell)
+        if "parameters" in tags and quick:
+            settings = "\n".join(f"{key} = {value!r}" for key, value in quick.items())
+            about = "# Quick settings: the numbers are rougher. Delete this cell for a full run."
+            cells.append(nbformat.v4.new_code_cell(f"{about}\n{settings}"))
+    return execute.tidy(nbformat.from_dict({"cells": cells}))
 
 
 def build(out: Path) -> None:
+    """Write the copies. One that a student has edited stays as it is."""
     with staged(out) as stage:
         for name in notebook_names():
-            solved = nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4)
-            copy, earlier = without_solutions(solved), out / f"{name}.ipynb"
+            copy, earlier = student_copy(name), out / f"{name}.ipynb"
             if has_edits(earlier, copy):
-                keep_a_copy(earlier, out)
-            write_stamped(copy, stage / earlier.name)
+                print(f"{earlier.name} has been edited, and is left as it is")
+            else:
+                write_stamped(copy, stage / earlier.name)
+    print(f"Written to {out}")
 
 
 if __name__ == "__main__":
     build(Path(sys.argv[1]))
-    print(f"Written to {sys.argv[1]}")

@@ -22,6 +22,7 @@ from PIL import Image as Picture
 from lowtail.base.display import cell
 from lowtail.base.errors import LowtailWarning, check_choice
 from lowtail.base.paths import DATA
+from lowtail.notebook.exercises import verdict
 from lowtail.notebook.scorecard import Scorecard, drifted, read, tally
 from lowtail.plots.style import use_theme
 from lowtail.reading.frames import read_frame
@@ -58,6 +59,32 @@ class Notebook:
     def say(self, text: str) -> None:
         """Show prose whose numbers were computed."""
         display(Markdown(text))
+
+    def check(
+        self,
+        answer: Any,
+        right: Any,
+        hint: str,
+        *,
+        mistakes: Sequence[tuple[Any, str]] = (),
+        rtol: float = 0.01,
+    ) -> None:
+        """Print whether an exercise is not yet answered, is right, or needs a hint.
+
+        Parameters
+        ----------
+        answer : object
+            The student's. None or `...`, alone or in a list, is not yet an answer.
+        right : array_like, str or callable
+            The right answer, or a function that says whether an answer is right.
+        hint : str
+            What to say to any other answer.
+        mistakes : sequence of (object, str)
+            Likely wrong answers, given as `right` is, each with a hint of its own.
+        rtol : float
+            The relative tolerance for numbers.
+        """
+        print(verdict(answer, right, hint, mistakes, rtol))
 
     def literal(self, text: object) -> str:
         """A reader's own words, such as a file's name, for `say`: none is taken for markup."""

@@ -58,7 +58,7 @@ def test_a_report_does_not_replace_a_users_own_file(tmp_path, capsys, name):
 
 
 def test_a_released_reports_curve_is_kept_once_a_user_has_added_a_column(tmp_path, capsys):
-    shutil.copy(Path(__file__).parents[1] / "release/report.ipynb", tmp_path)
+    shutil.copy(Path(__file__).parents[1] / "release/77a2581/report.ipynb", tmp_path)
     text = "value,risk,lower,upper,level,method,extrapolated,mine\n" + "1\n" * 80
     (tmp_path / "risk_curve.csv").write_text(text)
     assert main(["report", BEARINGS, "--out", str(tmp_path), *QUICK]) == 2
@@ -67,7 +67,7 @@ def test_a_released_reports_curve_is_kept_once_a_user_has_added_a_column(tmp_pat
 
 @pytest.mark.slow
 def test_a_report_replaces_a_released_one_and_its_own_but_no_edited_one(tmp_path, capsys):
-    shutil.copy(Path(__file__).parents[1] / "release/report.ipynb", tmp_path)
+    shutil.copy(Path(__file__).parents[1] / "release/77a2581/report.ipynb", tmp_path)
     released = nbformat.read(tmp_path / "report.ipynb", 4)
     (tmp_path / "report.html").write_text(pages.render(released, "Lowtail report: a"), "utf-8")
     (tmp_path / "risk_curve.csv").write_text(

@@ -160,6 +160,27 @@ def has_a_maximum(sample, x):
     return np.linalg.matrix_rank(rows) == 3 and best.fun > -1e-9
 
 
+def best_slope(y, x, failed, family):
+    """Of the risk in y, if it may be negative: a binary regression, fitted by SciPy."""
+    law = {"normal": stats.norm, "sev": stats.gumbel_l, "logistic": stats.logistic}[family]
+
+    def cost(point):
+        z = point[0] * y + point[1] * x + point[2]
+        return -np.where(failed, law.logcdf(z), law.logsf(z)).sum()
+
+    return optimize.minimize(cost, np.zeros(3), tol=1e-9).x[0]
+
+
+def test_a_risk_that_falls_only_within_each_level_is_refused_and_one_that_rises_is_not():
+    y, x = np.array([1, 2, 3, 4, 5, 6, 7, 8.0]), np.repeat([0, 1], 4)
+    failed = np.array([0, 1, 0, 0, 1, 1, 0, 1]) == 1
+    assert best_slope(y, x, failed, "normal") < 0 < best_slope(y, x, ~failed, "normal")
+    with pytest.raises(lt.NoEstimateError, match="falls"):
+        lt.regression(lt.Sample.current_status(y, failed), "x", {"x": x}, "normal")
+    rising = lt.regression(lt.Sample.current_status(y, ~failed), "x", {"x": x}, "normal")
+    assert 1 / rising.sigma == approx(best_slope(y, x, ~failed, "normal"), rel=1e-4)
+
+
 ROW = st.tuples(st.integers(1, 6), st.sampled_from(["exact", "left", "right"]), st.integers(0, 2))
 
 
@@ -170,7 +191,10 @@ def test_an_estimate_exists_exactly_when_a_linear_programme_says_so(rows, family
     try:
         at = lt.regression(sample, "x", {"x": x}, family).at(x=1)
     except lt.NoEstimateError as error:
-        assert "falls" in str(error) or not has_a_maximum(sample, x)
+        if "falls" in str(error):
+            assert "exact" not in kind and best_slope(y, x, kind == "left", family) < 1e-4
+        else:
+            assert not has_a_maximum(sample, x)
         return
     assert has_a_maximum(sample, x)
     weights = np.random.default_rng(0).integers(0, 3, (12, len(x))) + np.eye(len(x))[0]

@@ -1,4 +1,4 @@
-"""What people wrote or stored with release 77a2581 still works, and gives the same answers."""
+"""What people wrote or stored with a release still works, and gives the same answers."""
 
 import json
 import shutil
@@ -9,46 +9,70 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
-from lowtail.app.notebook import Notebook
-from lowtail.app.stored import StoredStudy
 
-import program
-from lowtail.app import execute
+import program_4ed6da3
+import program_77a2581
+from lowtail.app import execute, ownership
 from lowtail.app.cli import build_parser
 from lowtail.base.paths import DATA, ROOT
+from lowtail.notebook import Notebook
+from lowtail.study.stored import StoredStudy
 
 HERE = Path(__file__).parent
-ANSWERS = json.loads((HERE / "answers.json").read_text("utf-8"))
-OFFERED = json.loads((HERE / "offered.json").read_text("utf-8"))
-DRAWN = {"intervals", "bootstraps", "studies", "two_times", "predictions", "selections"}
-DRAWN |= {"rare_events", "commands"}
+PROGRAMS = {"77a2581": program_77a2581, "4ed6da3": program_4ed6da3}
+ANSWERS = {r: json.loads((HERE / r / "answers.json").read_text("utf-8")) for r in PROGRAMS}
+OFFERED = {r: json.loads((HERE / r / "offered.json").read_text("utf-8")) for r in PROGRAMS}
+each_release = pytest.mark.parametrize("release", PROGRAMS)
+each_part = pytest.mark.parametrize(
+    ("release", "part"),
+    [(release, part) for release, program in PROGRAMS.items() for part in program.PARTS],
+    ids=lambda value: getattr(value, "__name__", value),
+)
 
 
-def assert_holds(now, then, numbers, where=""):
-    """Keys may be added. Without `numbers`, only the shape of the answer is compared."""
+def assert_holds(now, then, spread=None, where=""):
+    """Keys may be added. A `spread` has each drawn number's range over 30 seeds at the release."""
+    if spread == "varies":  # such as the list of terms that a search of random data chose
+        return
     if isinstance(then, dict):
         for key in then:
-            assert_holds(now[key], then[key], numbers, f"{where}/{key}")
-    elif isinstance(then, list) and numbers:
+            assert_holds(now[key], then[key], spread and spread[key], f"{where}/{key}")
+    elif isinstance(then, list):
         assert len(now) == len(then), where
-        for one, other in zip(now, then):
-            assert_holds(one, other, numbers, where)
-    elif numbers and isinstance(then, float):
+        for one, other, its in zip(now, then, spread or [None] * len(then)):
+            assert_holds(one, other, its, where)
+    elif spread:  # the range is about four standard deviations, and draws may be skewed
+        width = spread["greatest"] - spread["least"]
+        assert spread["least"] - width <= now <= spread["greatest"] + width, where
+    elif isinstance(then, float):
         assert now == pytest.approx(then, rel=2e-5, abs=1e-9, nan_ok=True), where
-    elif numbers:
+    else:
         assert now == then, where
 
 
-@pytest.mark.parametrize("part", program.PARTS, ids=lambda part: part.__name__)
-def test_a_released_program_gives_the_same_answers(part, tmp_path, monkeypatch):
+@each_part
+def test_a_released_program_gives_the_same_answers(release, part, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    then, name = ANSWERS[release], part.__name__
     # Another NumPy may draw other numbers from the same seed.
-    numbers = np.__version__ == ANSWERS["numpy"] or part.__name__ not in DRAWN
-    assert_holds(program.answers(part), ANSWERS[part.__name__], numbers)
+    spread = None if np.__version__ == then["numpy"] else then["spread"][name]
+    assert_holds(program_77a2581.answers(part), then[name], spread)
 
 
-def test_every_import_of_the_released_notebooks_and_docs_works():
-    subprocess.run([sys.executable, "-c", "\n".join(OFFERED["imports"])], check=True)
+def test_other_draws_pass_within_their_error_and_a_wrong_limit_does_not(monkeypatch):
+    monkeypatch.setattr(program_77a2581, "SHIFT", 1000)
+    now, then = program_77a2581.answers(program_4ed6da3.known_shapes), ANSWERS["4ed6da3"]
+    recorded = then["known_shapes"], then["spread"]["known_shapes"]
+    assert now != recorded[0]
+    assert_holds(now, *recorded)
+    now["calibrated"]["lower"] *= 1.4
+    with pytest.raises(AssertionError, match="calibrated/lower"):
+        assert_holds(now, *recorded)
+
+
+@each_release
+def test_every_import_of_the_released_notebooks_and_docs_works(release):
+    subprocess.run([sys.executable, "-c", "\n".join(OFFERED[release]["imports"])], check=True)
 
 
 def test_released_modules_are_attributes_of_the_package():
@@ -63,42 +87,71 @@ def test_the_flags_of_report_and_reproduce_are_still_taken():
     assert build_parser().parse_args(["report", "a.csv", "--out", "b"]).out == Path("b")
 
 
-@pytest.mark.parametrize("name", OFFERED["parameters"])
-def test_every_notebook_parameter_keeps_its_type(name):
-    defaults = execute.defaults(execute.source(name))
-    for parameter, value in OFFERED["parameters"][name].items():
-        assert type(defaults[parameter]) is type(value), parameter
+@each_release
+def test_every_notebook_parameter_keeps_its_type(release):
+    for name, parameters in OFFERED[release]["parameters"].items():
+        defaults = execute.defaults(execute.source(name))
+        for parameter, value in parameters.items():
+            assert type(defaults[parameter]) is type(value), (name, parameter)
 
 
-def test_copies_of_the_released_notebooks_find_their_numbers_and_studies():
-    for name, rows in OFFERED["published"].items():
+@pytest.mark.parametrize(("release", "edition"), [("77a2581", 1), ("4ed6da3", 2)])
+def test_copies_of_the_released_notebooks_find_their_numbers_and_studies(release, edition):
+    for name, rows in OFFERED[release]["published"].items():
         with pytest.raises(ValueError, match=f"^{rows} published"):
-            Notebook("copy").scorecard(name).complete()
-    for name, digest in OFFERED["studies"].items():
+            Notebook("copy").scorecard(name, edition).complete()
+    for name, digest in OFFERED[release]["studies"].items():
         assert json.loads((DATA / f"results/{name}.json").read_text("utf-8"))["sha256"] == digest
 
 
-def test_every_figure_keeps_its_name():
-    assert [name for name in OFFERED["figures"] if not (ROOT / name).exists()] == []
+@each_release
+def test_every_figure_keeps_its_name(release):
+    assert [name for name in OFFERED[release]["figures"] if not (ROOT / name).exists()] == []
 
 
-def test_a_released_stored_study_opens_whole():
-    record = json.loads((HERE / "kwon_weights.json").read_text("utf-8"))
+@each_release
+def test_a_released_stored_study_opens_whole(release):
+    record = json.loads((HERE / release / "kwon_weights.json").read_text("utf-8"))
     design = [record[key] for key in ("cells", "trials", "seed", "head", "command")]
-    summary = StoredStudy("kwon_weights", *design).read(HERE, None)
-    header, *rows = (HERE / "kwon_weights.csv").read_text("utf-8").splitlines()
+    summary = StoredStudy("kwon_weights", *design).read(HERE / release, None)
+    header, *rows = (HERE / release / "kwon_weights.csv").read_text("utf-8").splitlines()
     assert (list(summary), len(summary)) == (header.split(","), len(rows))
 
 
+@pytest.mark.parametrize("name", ["report", "10_covariates"])
+def test_a_released_stamp_tells_an_edit_from_none(name):
+    notebook = ownership.opened(HERE / f"4ed6da3/{name}.ipynb")
+    assert ownership.is_as_written(notebook)
+    notebook.cells[-1].source += "\n# mine"
+    assert not ownership.is_as_written(notebook)
+
+
 @pytest.mark.slow
-def test_a_released_report_runs_again_with_the_same_tables(tmp_path, monkeypatch):
+@each_release
+def test_a_released_report_runs_again_with_the_same_tables(release, tmp_path, monkeypatch):
     def tables(notebook):
-        wanted = ("comparison.Rows(reading)", "fit", "families = comparison")
-        cells = [cell for cell in notebook.cells if cell.source.startswith(wanted)]
+        wanted = ("comparison.Rows(", "fit", "display(*wording.fit_tables")
+        cells = [
+            c for c in notebook.cells if c.source.startswith(wanted) or "Families(" in c.source
+        ]
         return [cell.outputs[0].data["text/plain"] for cell in cells]
 
     shutil.copy(DATA / "real/bearing_cage.csv", tmp_path)
     monkeypatch.chdir(tmp_path)
-    stored = nbformat.read(HERE / "report.ipynb", 4)
+    stored = nbformat.read(HERE / release / "report.ipynb", 4)
     again = execute.execute(stored, "report", {}, {})
     assert len(tables(stored)) == 3 and tables(again) == tables(stored)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["09_when_the_model_is_wrong", "10_covariates"])
+def test_a_released_lesson_prints_what_it_printed(name):
+    def texts(notebook):
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+        found = [o.data.get("text/markdown") if "data" in o else o.text for o in outputs]
+        return [text for text in found if text and "Stored study" not in text]
+
+    stored = nbformat.read(HERE / f"4ed6da3/{name}.ipynb", 4)
+    again = execute.execute(stored, name, {}, {})
+    assert len(texts(again)) == len(texts(stored)) > 5
+    assert texts(again) == texts(stored) or np.__version__ != ANSWERS["4ed6da3"]["numpy"]

@@ -25,6 +25,13 @@ BOLTS = lt.Sample.right_censored(
 )
 TESTS = lt.Sample.current_status(stimulus=range(1, 9), injured=[0, 1, 0, 0, 1, 1, 0, 1], count=2)
 
+SHIFT = 0
+"""Added to every seed. `record.py` varies it, to find each number's Monte Carlo error."""
+
+
+def seed(number=0):
+    return number + SHIFT
+
 
 def fields(result, names):
     return {name: getattr(result, name) for name in names.split()}
@@ -65,16 +72,16 @@ def intervals():
     fit = lt.fit(BOLTS)
     mixed = lt.fit(lt.Sample(*rig(np.array([6, 8, 12, 14, 17, 21, 30, 33]))))
     found = {
-        "calibrated": fit.interval(target=TENTH, method="calibrated", n_resamples=200, rng=0),
-        "status": lt.fit(TESTS).interval(lt.Risk(4), "calibrated", n_resamples=200, rng=0),
-        "design": mixed.interval(TENTH, "calibrated", n_resamples=60, rng=0, design=rig),
+        "calibrated": fit.interval(target=TENTH, method="calibrated", n_resamples=200, rng=seed()),
+        "status": lt.fit(TESTS).interval(lt.Risk(4), "calibrated", n_resamples=200, rng=seed()),
+        "design": mixed.interval(TENTH, "calibrated", n_resamples=60, rng=seed(), design=rig),
         "risk": fit.interval(lt.Risk([20, 40]), "likelihood", level=0.9, side="upper"),
         "natural": fit.interval(lt.Parameter("shape"), "wald", natural=True),
     }
     found |= {name: fit.interval(lt.Parameter(name)) for name in ("mu", "sigma", "scale")}
     return {name: limits(interval) for name, interval in found.items()} | {
         "covers": found["calibrated"].covers(20),
-        "test": calibration.signed_root_test(fit=fit, p=0.1, value=10, n_resamples=200, rng=0),
+        "test": calibration.signed_root_test(fit=fit, p=0.1, value=10, n_resamples=200, rng=seed()),
     }
 
 
@@ -87,7 +94,7 @@ def bootstraps():
     }
     for scheme, extra in options.items():
         for name, given in (scheme, {}), (f"{scheme} with options", extra):
-            boot = lt.bootstrap(fit=fit, scheme=scheme, n_resamples=200, rng=0, **given)
+            boot = lt.bootstrap(fit=fit, scheme=scheme, n_resamples=200, rng=seed(), **given)
             found[name] = fields(boot, "n_failed n_not_converged n_on_bound n_resamples scheme")
             found[name]["replicates"] = boot.replicates(target=TENTH)[:5]
             found[name]["jackknife"] = boot.jackknife(target=TENTH)
@@ -112,7 +119,7 @@ def errors():
 
 def figures():
     fit = lt.fit(BOLTS)
-    boot = lt.bootstrap(fit, n_resamples=200, rng=0)
+    boot = lt.bootstrap(fit, n_resamples=200, rng=seed())
     curve = {"level": 0.9, "method": "likelihood", "label": "CT", "colour": "red"}
     calls = [
         (plots.event_plot, [BOLTS], {}),
@@ -135,7 +142,13 @@ def trial(rng, n):
 
 
 def studies():
-    options = {"seed": 3, "block": 2, "workers": 1, "checkpoint_dir": "blocks", "scheduler": None}
+    options = {
+        "seed": seed(3),
+        "block": 2,
+        "workers": 1,
+        "checkpoint_dir": "blocks",
+        "scheduler": None,
+    }
     results = study.run(trial=trial, cells=study.grid(n=[5, 20]), trials=3, **options)
     return results.to_dict("list")
 
@@ -154,29 +167,29 @@ def curves():
 
 
 def two_times():
-    drawn = bivariate.frank_data(n=30, dependence=13.8, mean_time=2, mean_censoring=8, rng=0)
+    drawn = bivariate.frank_data(n=30, dependence=13.8, mean_time=2, mean_censoring=8, rng=seed())
     sample = bivariate.MarkedSample(x=drawn.x, y=drawn.y, delta=drawn.delta)
     theta = bivariate.posterior(sample=sample, shape=5, rate=2.7)
-    options = {"size": 40, "concentration": 30, "level": 0.9, "n_resamples": 100, "rng": 0}
+    options = {"size": 40, "concentration": 30, "level": 0.9, "n_resamples": 100, "rng": seed()}
     surface = bivariate.posterior_bootstrap(sample, [1, 2], [0.5], faith=10, theta=theta, **options)
-    fake = bivariate.fake_data(n=10, theta=2, censored=0.2, rng=0)
-    mimic = bivariate.mimic_data(sample=sample, copies=2, resolution=1e-4, rng=0)
-    mixed = bivariate.mixture_bootstrap(sample, fake, 12, faith=10, mimic=mimic, rng=0)
+    fake = bivariate.fake_data(n=10, theta=2, censored=0.2, rng=seed())
+    mimic = bivariate.mimic_data(sample=sample, copies=2, resolution=1e-4, rng=seed())
+    mixed = bivariate.mixture_bootstrap(sample, fake, 12, faith=10, mimic=mimic, rng=seed())
     return {
         "estimate": bivariate.huang_louis(sample, x=2, y=0.5, weights=np.ones((2, 30))),
         "theta": [theta.mean, theta.sd, theta.pdf(2), theta.cdf(2), theta.quantile(0.5)],
-        "draws": theta.draw(3, rng=0),
+        "draws": theta.draw(3, rng=seed()),
         "surface": fields(surface, "estimate lower upper width"),
         "covers": surface.covers(0.3),
         "mixed": [mixed.sample.x, mixed.is_fake, surface.draws[0]],
-        "copula": bivariate.frank_copula(n=3, dependence=2, rng=0),
+        "copula": bivariate.frank_copula(n=3, dependence=2, rng=seed()),
     }
 
 
 def predictions():
     time, failed = [14, 23, 31, 47, 58, 20, 60], [1, 1, 1, 1, 1, 0, 0]
     sample = lt.Sample.right_censored(time, failed, count=[1, 1, 1, 1, 1, 30, 12])
-    options = {"strata": ["a"] * 7, "in_service": [0] * 5 + [1, 1], "scheme": "frw", "rng": 0}
+    options = {"strata": ["a"] * 7, "in_service": [0] * 5 + [1, 1], "scheme": "frw", "rng": seed()}
     fleet = prediction.fleet(sample=sample, family="weibull", n_resamples=200, **options)
     life = fleet.remaining_life(method="plug-in", level=0.9, side="lower")
     count = fleet.failures(within=[10, 20], method="calibrated", after=1, level=0.9, side="both")
@@ -184,12 +197,12 @@ def predictions():
 
 
 def selections():
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed())
     factors = {name: rng.choice([10, 20, 30], 20) for name in ("heat", "flow", "time")}
     response = 0.3 * factors["heat"] + rng.normal(size=20)
     candidates = selection.quadratic(factors=selection.coded(factors=factors))
     model = selection.forward(candidates, response=response, criterion="bic", keep=["flow"])
-    boot = model.bootstrap(scheme="resample", n_resamples=4, rng=0)
+    boot = model.bootstrap(scheme="resample", n_resamples=4, rng=seed())
     return {
         "model": fields(model, "terms coefficients standard_errors rss rank"),
         "boot": fields(boot, "proportions coefficients chosen sizes ranks"),
@@ -199,7 +212,7 @@ def selections():
 def rare_events():
     data = pd.DataFrame({"failed": [1, 0, 1, 0], "coated": [0, 0, 1, 1]})
     fit = logistic.fit(formula="failed ~ coated", data=data, count=[9, 191, 1, 199])
-    boot = fit.bootstrap(scheme="resample", n_resamples=20, rng=0)
+    boot = fit.bootstrap(scheme="resample", n_resamples=20, rng=seed())
     return fields(fit, "coefficients standard_errors loglik") | {
         "interval": limits(fit.interval(term="coated", method="likelihood", level=0.9)),
         "boot": fields(boot, "coefficients separated n_separated"),
@@ -232,15 +245,21 @@ def commands():
         for factor, sheet in enumerate(["first", "second"], start=1):
             times = pd.DataFrame({"time": factor * np.array([3, 5, 6, 9, 14])})
             times.to_excel(book, sheet_name=sheet, index=False)
-    found = {}
-    for command in COMMANDS:
-        words = [word.format(data=DATA) for word in shlex.split(command)]
-        with contextlib.redirect_stdout(io.StringIO()) as printed:
-            assert main(["fit", *words, "--json"]) == 0
-        found[command] = json.loads(printed.getvalue())
-        for free in "notes", "warnings", "lowtail_version":  # their wording may change
-            found[command][free] = type(found[command][free]).__name__
-    return found
+    return {command: printed(command) for command in COMMANDS}
+
+
+def printed(command):
+    words = [word.format(data=DATA) for word in shlex.split(command)]
+    words += ["--seed", str(seed(4 if "--seed" in words else 0))]
+    with contextlib.redirect_stdout(io.StringIO()) as text:
+        assert main(["fit", *words, "--json"]) == 0
+    return json.loads(text.getvalue(), object_hook=without_wording)
+
+
+def without_wording(record):
+    """Sentences may change."""
+    free = record.keys() & {"notes", "warnings", "lowtail_version", "assumes", "skipped"}
+    return record | {key: type(record[key]).__name__ for key in free}
 
 
 PARTS = [samples, fits, intervals, bootstraps, errors, figures, studies, curves, two_times]

@@ -5,19 +5,18 @@ from typing import TYPE_CHECKING
 from lowtail.aliases import on_first_use as __getattr__  # noqa: F401
 from lowtail.base.errors import ConvergenceError, InputError, LowtailWarning, NoEstimateError
 from lowtail.base.sample import Sample
-from lowtail.base.version import VERSION as __version__  # noqa: F401
-from lowtail.inference.bootstrapping import Bootstrap, bootstrap
 from lowtail.inference.fitting import Fit, fit
-from lowtail.inference.intervals import Interval
-from lowtail.inference.rules import replicate_interval
+from lowtail.inference.intervals.interval import Interval
+from lowtail.inference.resampling.bootstrapping import Bootstrap, bootstrap
+from lowtail.inference.resampling.rules import replicate_interval
 from lowtail.inference.targets import Parameter, Quantile, Risk
 
 if TYPE_CHECKING:
-    from lowtail.inference.regression import regression
+    from lowtail.inference.regression.model import regression
     from lowtail.nonparametric import tail_bound, turnbull
     from lowtail.reading.reader import read_sample
 
-
+__version__ = "0.1.0"
 __all__ = [
     "Bootstrap",
     "ConvergenceError",

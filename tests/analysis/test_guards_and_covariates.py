@@ -9,16 +9,10 @@ import pytest
 from pytest import approx
 
 import lowtail as lt
-from lowtail.analysis import (
-    Question,
-    analyse,
-    comparison,
-    guards,
-    levels,
-    pooling,
-    risk_curve,
-    wording,
-)
+from lowtail.analysis import Question, analyse, guards, pooling
+from lowtail.analysis.output import wording
+from lowtail.analysis.report import by_level as levels
+from lowtail.analysis.report import comparison, risk_curve
 from lowtail.app.cli import main
 from lowtail.base.paths import DATA
 from lowtail.reading import read

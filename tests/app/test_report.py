@@ -10,8 +10,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import lowtail as lt
-from lowtail.analysis import charts, comparison, wording
 from lowtail.analysis.answer import Analysis, Question
+from lowtail.analysis.output import wording
+from lowtail.analysis.report import charts, comparison
 from lowtail.app import execute
 from lowtail.app.cli import main
 from lowtail.base.paths import DATA

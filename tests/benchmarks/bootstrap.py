@@ -27,7 +27,7 @@ from threadpoolctl import threadpool_limits
 import lowtail as lt
 from lowtail.base.paths import DATA
 from lowtail.base.randomness import generator
-from lowtail.inference.weights import fractional_weights
+from lowtail.inference.resampling.weights import fractional_weights
 
 REPLICATES, ROUNDS, SPELL = 2000, 15, 0.1
 rng = np.random.default_rng(0)

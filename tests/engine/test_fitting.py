@@ -9,8 +9,9 @@ from pytest import approx
 import longhand
 import lowtail as lt
 from longhand import BASE, TWO_PARAMETER, random_sample, rows
-from lowtail.engine import chebyshev, newton
+from lowtail.engine import newton
 from lowtail.engine.existence import boundary_loglik
+from lowtail.engine.shortcuts import chebyshev
 
 SCALE, SHAPE, MU, SIGMA = map(lt.Parameter, ["scale", "shape", "mu", "sigma"])
 families, seeds = st.sampled_from(TWO_PARAMETER), st.integers(0, 10**6).map(np.random.default_rng)

@@ -9,7 +9,7 @@ from scipy import stats
 
 import lowtail as lt
 from longhand import BASE, random_sample, rows
-from lowtail.inference.weights import Units
+from lowtail.inference.resampling.weights import Resampler
 
 TENTH, MU, SHAPE = lt.Quantile(0.1), lt.Parameter("mu"), lt.Parameter("shape")
 
@@ -18,7 +18,7 @@ TENTH, MU, SHAPE = lt.Quantile(0.1), lt.Parameter("mu"), lt.Parameter("shape")
 def test_weights_have_their_moments(count):
     count, rng = np.array(count), np.random.default_rng(0)
     fractional, integer = (
-        Units.of(count, None, None).draw(s, 40_000, rng) for s in ("frw", "resample")
+        Resampler.of(count, None, None).draw(s, 40_000, rng) for s in ("frw", "resample")
     )
     assert (integer.sum(axis=1) == count.sum()).all()
     assert fractional.mean(axis=0) == approx(count, rel=0.02)
@@ -31,9 +31,9 @@ def test_weights_have_their_moments(count):
 def test_strata_keep_their_size_and_clusters_share_a_weight(scheme):
     count, rng = np.array([1, 2, 1, 1, 3, 1]), np.random.default_rng(0)
     strata, clusters = list("aabbab"), [1, 1, 2, 3, 4, 3]
-    drawn = Units.of(count, strata, None).draw(scheme, 50, rng)
+    drawn = Resampler.of(count, strata, None).draw(scheme, 50, rng)
     assert drawn[:, [0, 1, 4]].sum(axis=1) == approx(6) and drawn.std(axis=0).all()
-    drawn = Units.of(count, strata, clusters).draw(scheme, 50, rng) / count
+    drawn = Resampler.of(count, strata, clusters).draw(scheme, 50, rng) / count
     assert drawn[:, 0] == approx(drawn[:, 1]) and drawn[:, 3] == approx(drawn[:, 5])
     assert drawn[:, 0] + drawn[:, 4] == approx(2) and drawn.std(axis=0).all()
 
@@ -151,7 +151,7 @@ def test_one_newton_step_serves_for_the_least_influential(monkeypatch, family, c
     fit = lt.fit(random_sample(np.random.default_rng(2), 120, family == "weibull"), family)
     options = {"n_resamples": 2, "clusters": np.arange(120) // 2 if clustered else None}
     exact = lt.bootstrap(fit, **options).jackknife(TENTH)
-    monkeypatch.setattr("lowtail.inference.jackknife.MOST_REFITS", 30)
+    monkeypatch.setattr("lowtail.inference.resampling.jackknife.MOST_REFITS", 30)
     mixed = lt.bootstrap(fit, **options).jackknife(TENTH)
     assert mixed == approx(exact, abs=0.1 * exact.std()) and (mixed != exact).any()
 

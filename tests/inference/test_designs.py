@@ -7,8 +7,8 @@ from scipy import stats
 
 import lowtail as lt
 from longhand import rows
-from lowtail.inference.designs import design_of
-from lowtail.inference.simulators import Model
+from lowtail.inference.simulation.designs import design_of
+from lowtail.inference.simulation.simulators import Model
 
 DRAWS = 20_000
 

@@ -171,15 +171,15 @@ def test_the_loans(reference):
         ("y ~ x", {"x": [0, 1, np.nan, 1]}, "row 3: x is missing"),
         ("y ~ C(x)", {"x": ["a", None, "b", "b"]}, "row 2: x is missing"),
         ("y ~ x", {"y": [1, 0, 2, 0]}, "row 3: y is 2"),
-        ("y ~ np.log(x)", {}, "row 1: a term of the formula is not a finite number"),
-        ("y ~ np.sqrt(x)", {"x": [1, -1, 2, 2]}, "row 2: a term of the formula is not a finite"),
+        ("y ~ np.log(x)", {}, r"row 1: np.log\(x\) is not finite"),
+        ("y ~ np.sqrt(x)", {"x": [1, -1, 2, 2]}, r"row 2: np.sqrt\(x\) is not finite"),
         ("y ~ z", {}, "'z' is not defined"),
         ("x", {}, "outcome ~ terms"),
         ("y ~ 0", {}, "formula"),
         ("y ~ x", {"n": [1, 2, -3, 4]}, "row 3: count is negative"),
         ("y ~ x", {"y": [0, 0, 0, 0]}, "the outcome is 0 for every unit"),
         ("y ~ x", {"n": [0, 9, 9, 9]}, r"the first is row 2\)"),
-        ("y ~ x + I(2 * x)", {}, r"the terms before I\(2 \* x\) determine it"),
+        ("y ~ x + I(2 * x)", {}, r"I\(2 \* x\) is collinear"),
     ],
 )
 def test_bad_input(formula, change, message):
@@ -193,7 +193,7 @@ def test_a_wrong_answer_from_the_quick_solver_is_caught(monkeypatch):
     fit = logistic.fit("failed ~ coated", data, count=data["units"])
     right = fit.bootstrap("resample", n_resamples=30, rng=0)
     monkeypatch.setattr(
-        "lowtail.logistic.separation.nnls", lambda a, b, maxiter: (np.ones(a.shape[1]), 0)
+        "lowtail.engine.separation.nnls", lambda a, b, maxiter: (np.ones(a.shape[1]), 0)
     )
     checked = fit.bootstrap("resample", n_resamples=30, rng=0)
     assert right.n_separated > 0

@@ -13,11 +13,11 @@ from lowtail.analysis import guards, pooling
 from lowtail.analysis.question import Question, title
 from lowtail.base.errors import InputError, LowtailWarning, NoEstimateError
 from lowtail.base.sample import Sample
-from lowtail.inference.bootstrapping import Bootstrap, bootstrap
-from lowtail.inference.designs import UNKNOWN_DESIGN
 from lowtail.inference.fitting import Fit, fit
-from lowtail.inference.intervals import Interval
-from lowtail.inference.rules import RULES
+from lowtail.inference.intervals.interval import Interval
+from lowtail.inference.resampling.bootstrapping import Bootstrap, bootstrap
+from lowtail.inference.resampling.rules import RULES
+from lowtail.inference.simulation.designs import UNKNOWN_DESIGN
 from lowtail.inference.targets import Parameter, Quantile, Target
 from lowtail.reading.draft import plural
 from lowtail.reading.reader import Reading
@@ -206,6 +206,6 @@ def of_file(reading: Reading) -> Iterator[None]:
         try:
             yield
         except NoEstimateError as error:
-            if str(error).startswith("row "):
+            if error.row is not None:
                 raise
             raise NoEstimateError(f"{reading.file}: {error}") from None

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from lowtail.analysis.question import Question
-from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, refuse_rows, unbraced
+from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, refuse_rows
 from lowtail.inference.fitting import Fit
-from lowtail.inference.nested import RatioTest
-from lowtail.inference.regression import Regression, regression
+from lowtail.inference.regression.model import Regression, regression
+from lowtail.inference.regression.nested import RatioTest
 from lowtail.reading import Reading
 from lowtail.reading.cells import code, number, shown, tidy
 from lowtail.reading.columns import Column
@@ -134,8 +134,8 @@ class Covariates:
             unit = scale.split("-")[1].capitalize()
             self.notes.append(f"{column.name} is taken as {unit}; its coefficient is in eV.")
         values, least = self.reading.others.numbers(column), _SCALES[scale][2]
-        cause = f"{unbraced(column.name)} is {{value:g}}, but its scale needs more than {least:g}"
-        refuse_rows(values <= least, cause, value=values)
+        cause = "{name} is {value:g}, but its scale needs more than " + f"{least:g}"
+        refuse_rows(values <= least, cause, value=values, name=np.full(len(values), column.name))
         if not scale and _may_be_names(column, values):
             self.notes.append(
                 f"{column.name} is taken as a quantity, with a straight-line effect. If its "

@@ -4,11 +4,11 @@ import numpy as np
 
 from lowtail.analysis import guards
 from lowtail.analysis.answer import Analysis, of_file, plain_words
+from lowtail.analysis.no_failure import NoFailure
 from lowtail.analysis.question import Question
-from lowtail.analysis.survivors import NoFailure
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.inference.fitting import fit
-from lowtail.inference.nested import RatioTest
+from lowtail.inference.regression.nested import RatioTest
 from lowtail.reading import Reading
 from lowtail.reading.cells import code, is_number, shown
 
@@ -64,7 +64,7 @@ class Groups:
 
     def _compare(self) -> dict[str, RatioTest]:
         """One distribution, within one σ for all, within a distribution each."""
-        from lowtail.inference.regression import regression  # pandas is slow to import
+        from lowtail.inference.regression.model import regression  # pandas is slow to import
 
         asked, fitted = self.question, self.fitted
         if len(fitted) < 2 or asked.family == "gengamma" or asked.cluster:

@@ -10,9 +10,9 @@ from lowtail.base.display import cell
 from lowtail.base.errors import InputError, NoEstimateError
 from lowtail.base.sample import Sample
 from lowtail.families.table import FAMILIES
-from lowtail.inference.checking import Check
+from lowtail.inference.family_check import Check
 from lowtail.inference.fitting import Fit
-from lowtail.inference.intervals import Interval
+from lowtail.inference.intervals.interval import Interval
 from lowtail.inference.targets import Quantile
 from lowtail.nonparametric import tail_bound
 from lowtail.reading import Reading

@@ -7,8 +7,8 @@ from typing import Any
 from lowtail.base.errors import InputError, check_choice, check_count, positive_number
 from lowtail.base.randomness import check_resamples
 from lowtail.inference.fitting import METHODS
-from lowtail.inference.intervals import tails
-from lowtail.inference.rules import RULES
+from lowtail.inference.intervals.interval import tails
+from lowtail.inference.resampling.rules import RULES
 from lowtail.inference.targets import Quantile, Risk, Target
 
 SCALES = ("log", "reciprocal", "levels", "arrhenius")

@@ -15,19 +15,21 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
+from threadpoolctl import threadpool_limits
+
 from lowtail import __version__
 from lowtail.analysis.answer import DEFAULT_METHOD
 from lowtail.analysis.groups import Answer, analyse
+from lowtail.analysis.output.records import record
+from lowtail.analysis.output.wording import summary
 from lowtail.analysis.question import SCALES, Question
-from lowtail.analysis.records import record
-from lowtail.analysis.wording import summary
 from lowtail.app.progress import Progress
 from lowtail.base.errors import InputError, LowtailWarning, NoEstimateError
 from lowtail.families.table import FAMILIES
-from lowtail.inference.bootstrapping import SCHEMES
 from lowtail.inference.fitting import METHODS
-from lowtail.inference.intervals import SIDES
-from lowtail.inference.rules import RULES
+from lowtail.inference.intervals.interval import SIDES
+from lowtail.inference.resampling.bootstrapping import SCHEMES
+from lowtail.inference.resampling.rules import RULES
 from lowtail.reading.options import ReadOptions
 from lowtail.reading.reader import read
 
@@ -203,7 +205,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.freeze()  # searching all that was imported for garbage would cost a tenth of a second
     try:
         options = build_parser().parse_args(arguments)
-        with _terminated_gently():
+        # The matrices are small, and a second thread would only spin.
+        with _terminated_gently(), threadpool_limits(1):
             options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has seen enough

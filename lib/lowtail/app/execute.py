@@ -8,7 +8,6 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -112,11 +111,9 @@ class Job:
         started = time.monotonic()
         # Windows will not remove a folder while a worker that started in it is still closing down.
         with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            path = Path(folder) / f"{self.name}.ipynb"
-            nbformat.write(self.notebook, path)
             try:
                 done = papermill.execute_notebook(
-                    path,
+                    self.notebook,  # papermill would take a path for a format string
                     None,
                     parameters=self.parameters,
                     kernel_name="python3",

@@ -9,7 +9,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from lowtail.analysis.groups import Answer
-from lowtail.analysis.survivors import NoFailure
+from lowtail.analysis.no_failure import NoFailure
 from lowtail.app import execute, ownership, pages
 from lowtail.app.progress import Progress
 from lowtail.app.staging import staged

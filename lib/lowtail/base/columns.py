@@ -17,11 +17,11 @@ def numeric_column(name: str, values: ArrayLike, rows: int | None = None) -> np.
     try:
         column = np.array(values, dtype=float)
     except (TypeError, ValueError):
-        for row, value in enumerate(np.ravel(np.asarray(values, dtype=object)), start=1):
+        for row, value in enumerate(np.ravel(np.asarray(values, dtype=object))):
             try:
                 float(value)
             except (TypeError, ValueError):
-                raise InputError(f"row {row}: {name} is {value!r}, not a number") from None
+                raise InputError.at(row, f"{name} is {value!r}, not a number") from None
         raise InputError(f"{name} must be one column of numbers") from None
     if column.ndim == 0:
         column = np.full(1 if rows is None else rows, column)
@@ -41,8 +41,8 @@ def finite_column(name: str, values: ArrayLike) -> np.ndarray:
 
 def flag_column(name: str, values: ArrayLike, rows: int) -> np.ndarray:
     flags = numeric_column(name, values, rows)
-    cause = name + " is {flag:g}; it must be true or false (1 or 0)"
-    refuse_rows((flags != 0) & (flags != 1), cause, flag=flags)
+    for row in np.flatnonzero((flags != 0) & (flags != 1)):
+        raise InputError.at(row, f"{name} is {flags[row]:g}; it must be true or false (1 or 0)")
     return flags == 1
 
 
@@ -68,3 +68,8 @@ def label_codes(name: str, labels: ArrayLike, count: np.ndarray) -> np.ndarray:
     codes = factorize(column)[0]
     refuse_rows(codes < 0, f"its label in {name} is missing")
     return codes
+
+
+def plain(values: np.ndarray) -> Any:
+    """A float for one number, and otherwise the array."""
+    return values if np.ndim(values) else float(values)

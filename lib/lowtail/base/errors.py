@@ -4,18 +4,33 @@ import inspect
 import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
 from lowtail.base.paths import PACKAGE
 
 
-class InputError(ValueError):
+class Located:
+    """An error about one row keeps the row and the cause apart, so that a line can be named."""
+
+    row: int | None = None
+    cause: str = ""
+
+    @classmethod
+    def at(cls, row: int | np.integer, cause: str) -> Any:
+        """For the row at this index, counted from 0."""
+        error = cls(f"row {row + 1}: {cause}")  # type: ignore[call-arg]
+        error.row, error.cause = int(row), cause
+        return error
+
+
+class InputError(ValueError, Located):
     """The data or an argument cannot be used. Rows are numbered from 1."""
 
 
-class NoEstimateError(ValueError):
-    """The likelihood has no maximum: these data cannot determine the model."""
+class NoEstimateError(ValueError, Located):
+    """The data cannot give what was asked: the message says why, and what would do."""
 
 
 class ConvergenceError(RuntimeError):
@@ -43,15 +58,8 @@ def refuse_rows(bad: np.ndarray, cause: str, **columns: np.ndarray) -> None:
     if bad.any():
         row, others = int(bad.argmax()), int(bad.sum()) - 1
         values = {name: column[row] for name, column in columns.items()}
-        raise InputError(
-            f"row {row + 1}: {cause.format(**values)}"
-            + (f" (and {others:,} more like it)" if others else "")
-        )
-
-
-def unbraced(name: object) -> str:
-    """A user's own name, safe to put in the `cause` of `refuse_rows`."""
-    return str(name).replace("{", "{{").replace("}", "}}")
+        more = f" (and {others:,} more like it)" if others else ""
+        raise InputError.at(row, (cause.format(**values) if values else cause) + more)
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

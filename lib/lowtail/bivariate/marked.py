@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lowtail.base.columns import numeric_column
+from lowtail.base.columns import numeric_column, plain
 from lowtail.base.display import Tabular
 from lowtail.base.errors import InputError, announce, refuse_rows
 from lowtail.bivariate.checks import points
@@ -111,10 +111,6 @@ def beyond_follow_up(sample: MarkedSample, x: np.ndarray) -> list[str]:
     if x.max() <= last or sample.delta[sample.x == last].all():
         return []
     return [f"the last time, {last:g}, is censored, so beyond it the data give only a lower bound"]
-
-
-def plain(values: np.ndarray) -> Values:
-    return values if np.ndim(values) else float(values)
 
 
 def _checked_weights(weights: ArrayLike, rows: int) -> np.ndarray:

@@ -8,16 +8,17 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lowtail.base.columns import plain
 from lowtail.base.display import Tabular
 from lowtail.base.errors import InputError, announce, check_count
 from lowtail.base.randomness import Seed, check_resamples, generator
 from lowtail.bivariate.checks import check_number, points
 from lowtail.bivariate.generators import unit_fakes
-from lowtail.bivariate.marked import MarkedSample, beyond_follow_up, check_marked, joint_risk, plain
+from lowtail.bivariate.marked import MarkedSample, beyond_follow_up, check_marked, joint_risk
 from lowtail.bivariate.theta import GammaMixture
 from lowtail.engine.batch import blocks
-from lowtail.inference.intervals import tails
-from lowtail.inference.rules import apply_rule
+from lowtail.inference.intervals.interval import tails
+from lowtail.inference.resampling.rules import apply_rule
 from lowtail.inference.targets import Values
 
 MOST_ROWS = 10**7

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincinv, gammaln, softmax, xlogy
 
+from lowtail.base.columns import plain
 from lowtail.base.display import Tabular
 from lowtail.base.errors import InputError, check_count
 from lowtail.base.randomness import Seed, generator
 from lowtail.bivariate.checks import check_number, points
-from lowtail.bivariate.marked import MarkedSample, check_marked, plain
+from lowtail.bivariate.marked import MarkedSample, check_marked
 from lowtail.inference.targets import Values
 
 

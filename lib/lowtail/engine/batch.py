@@ -14,13 +14,14 @@ Kind = Literal["exact", "left", "right", "interval", "entry"]
 
 BLOCK = 2**18
 """Weights held at one time, so that memory does not grow with replicates × rows."""
+MANY_COVARIATES = 10
 
 # glibc gives freed memory back to the system and then faults it in again, at up to half the cost
 # of a bootstrap, until it has once seen a larger array freed. Elsewhere this line does nothing.
 np.empty(12 * BLOCK)
 
 
-class Rows(NamedTuple):
+class RowSet(NamedTuple):
     """Rows of one kind. Their values are one vector, or a matrix with a row for each replicate."""
 
     kind: Kind
@@ -37,6 +38,8 @@ class Rows(NamedTuple):
     """1, y, y², y³ of shared values, so that every sum is a matrix product."""
     x: np.ndarray | None = None
     """Any covariates, one to a row of this matrix. Every replicate shares them."""
+    alike: tuple[np.ndarray, np.ndarray] | None = None
+    """With many covariates: an order that gathers rows of equal x, and where each run begins."""
 
     @classmethod
     def of(
@@ -49,22 +52,22 @@ class Rows(NamedTuple):
     ) -> Self:
         powers = np.array([np.ones_like(y), y, y * y, y * y * y]) if y.ndim == 1 else y
         ends = {"floor": y, "top": y, "width": y} | interval
-        return cls(kind, weight, y, powers=powers, x=x, **ends)
+        alike = _runs_of_equal_columns(x) if x is not None and len(x) > MANY_COVARIATES else None
+        return cls(kind, weight, y, powers=powers, x=x, alike=alike, **ends)
 
-    def weighed(self, weight: np.ndarray) -> "Rows":
+    def weighed(self, weight: np.ndarray) -> "RowSet":
         return self._replace(weight=weight)
 
-    def take(self, replicates: slice | np.ndarray) -> "Rows":
+    def take(self, replicates: slice | np.ndarray) -> "RowSet":
         weight = self.weight[replicates]
         if self.y.ndim == 1:
             return self.weighed(weight)
         y = self.y[replicates]
-        if self.kind != "interval":
-            return Rows.of(self.kind, weight, y, self.x)
-        floor, top, width = self.floor[replicates], self.top[replicates], self.width[replicates]
-        return Rows.of(self.kind, weight, y, self.x, floor=floor, top=top, width=width)
+        ends = (self.floor, self.top, self.width) if self.kind == "interval" else ()
+        floor, top, width = [end[replicates] for end in ends] or (y, y, y)
+        return RowSet(self.kind, weight, y, floor, top, width, y, self.x, self.alike)
 
-    def pieces(self, whole: bool) -> Iterator[tuple[slice, "Rows"]]:
+    def pieces(self, whole: bool) -> Iterator[tuple[slice, "RowSet"]]:
         """Runs of replicates whose working arrays fit the processor's cache.
 
         With `whole`, the replicates share their parameters, and shared values need no such array.
@@ -110,9 +113,16 @@ class Rows(NamedTuple):
         return np.array(sums)
 
 
+def _runs_of_equal_columns(x: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+    """As the rows of one level are. None if there are too few of them to save work."""
+    order = np.argsort(np.cos(np.arange(len(x))) @ x)  # equal columns have equal sums
+    starts = np.flatnonzero(np.diff(x[:, order], axis=1, prepend=np.nan).any(axis=0))
+    return (order, starts) if 2 * len(starts) < len(order) else None
+
+
 @dataclass(frozen=True)
 class Batch:
-    rows: tuple[Rows, ...]
+    rows: tuple[RowSet, ...]
 
     def __len__(self) -> int:
         return len(self.rows[0].weight)
@@ -129,7 +139,7 @@ class Batch:
     def take(self, replicates: slice | np.ndarray) -> "Batch":
         return Batch(tuple(rows.take(replicates) for rows in self.rows))
 
-    def only(self, *kinds: Kind) -> list[Rows]:
+    def only(self, *kinds: Kind) -> list[RowSet]:
         return [rows for rows in self.rows if rows.kind in kinds]
 
     def moments(self, *kinds: Kind, terms: int = 1) -> np.ndarray:

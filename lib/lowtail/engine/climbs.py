@@ -5,12 +5,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from lowtail.engine.batch import Batch
-from lowtail.engine.chebyshev import chebyshev
 from lowtail.engine.existence import highest, tightest_bounds
 from lowtail.engine.likelihood import evaluate
-from lowtail.engine.newton import Summit, newton
-from lowtail.engine.weibull import weibull_profile
-from lowtail.families.standard import SEV, Standard
+from lowtail.engine.newton import Ascent, newton
+from lowtail.engine.shortcuts.chebyshev import chebyshev
+from lowtail.engine.shortcuts.weibull import weibull_profile
+from lowtail.families.standard import SmallestExtremeValue, Standard
 
 
 class Hold(NamedTuple):
@@ -29,31 +29,32 @@ class Hold(NamedTuple):
         return Hold(self.kind, self.value[replicates], self.height[replicates])
 
 
-def with_known_spread(batch: Batch, standard: Standard, hold: Hold | None) -> Summit:
+def with_known_spread(batch: Batch, standard: Standard, hold: Hold | None) -> Ascent:
     one = np.ones(len(batch))
     if hold is None:
         return _cold(batch, standard, Hold("b", one, one), (0.02, 0.98))
     point = np.array([one * (hold.value - _held_z(standard, hold)), one])  # nothing is left free
-    return Summit(point, evaluate(batch, standard, point).loglik, one == 1)
+    return Ascent(point, evaluate(batch, standard, point).loglik, one == 1)
 
 
 def climb_quickly(
     batch: Batch, standard: Standard, start: np.ndarray, hold: Hold | None, heights: bool
-) -> Summit:
+) -> Ascent:
     """Third-order steps from a nearby fit, and the careful climb for whatever they leave."""
     if (hold is None and _is_plain_weibull(batch, standard)) or (hold and len(hold.value) > 1):
         return climb(batch, standard, start, hold)
     point, along = _onto_line(standard, hold, start[:, None])
     direction = None if along is None else along[:, 0]
-    summit = chebyshev(batch, standard, point[:, 0], direction, heights)
-    rest = np.flatnonzero(~summit.converged)
+    ascent = chebyshev(batch, standard, point[:, 0], direction, heights)
+    rest = np.flatnonzero(~ascent.converged)
     if len(rest):
-        summit.put(rest, climb(batch.take(rest), standard, start, hold))
-    return summit
+        ascent.put(rest, climb(batch.take(rest), standard, start, hold))
+    return ascent
 
 
 def _is_plain_weibull(batch: Batch, standard: Standard) -> bool:
-    return standard is SEV and not batch.only("left", "interval", "entry") and not batch.covariates
+    plain = not batch.only("left", "interval", "entry") and not batch.covariates
+    return plain and isinstance(standard, SmallestExtremeValue)
 
 
 def climb(
@@ -62,54 +63,54 @@ def climb(
     start: np.ndarray | None,
     hold: Hold | None,
     to_beat: np.ndarray | None = None,
-) -> Summit:
+) -> Ascent:
     """Try the quickest way first, and then slower ones for the replicates that remain."""
     # A truncated likelihood need not be concave, so one start may miss its maximum.
     spans = [(0.02, 0.98)]
     if batch.only("entry") and (hold is None or hold.kind == "lambda"):
         spans += [(0.6, 0.999), (1e-4, 0.1)]
     if hold is None and _is_plain_weibull(batch, standard):
-        summit = weibull_profile(batch, 4.0 if start is None else start[1])
+        ascent = weibull_profile(batch, 4.0 if start is None else start[1])
     elif start is None:
-        summit = _cold(batch, standard, hold, spans.pop(0))
+        ascent = _cold(batch, standard, hold, spans.pop(0))
     else:
-        summit = _search(batch, standard, hold, start[:, None])
+        ascent = _search(batch, standard, hold, start.reshape(len(start), -1))
 
     if batch.covariates and start is not None and hold is None and not batch.only("entry"):
-        return summit  # concave, so another start would only run off the same way
+        return ascent  # concave, so another start would only run off the same way
     for span in spans:
-        settled = summit.converged
+        settled = ascent.converged
         if to_beat is not None:
-            settled = settled & (summit.loglik > to_beat)
+            settled = settled & (ascent.loglik > to_beat)
         if settled.all():
             break
         again = np.flatnonzero(~settled)
         retry = _cold(batch.take(again), standard.take(again), hold and hold.take(again), span)
-        worse = summit.loglik[again] > retry.loglik + 1e-7 * (1 + np.abs(retry.loglik))
+        worse = ascent.loglik[again] > retry.loglik + 1e-7 * (1 + np.abs(retry.loglik))
         better = ~worse & ~np.isnan(retry.loglik)
-        summit.put(again[better], retry.take(better))
+        ascent.put(again[better], retry.take(better))
     if batch.only("entry") and hold is None:
-        _finish_truncated(batch, standard, summit, steep=start is None)
-    return summit
+        _finish_truncated(batch, standard, ascent, steep=start is None)
+    return ascent
 
 
-def _finish_truncated(batch: Batch, standard: Standard, summit: Summit, steep: bool) -> None:
+def _finish_truncated(batch: Batch, standard: Standard, ascent: Ascent, steep: bool) -> None:
     """Near the boundary a ridge is so flat that a small step may leave some way to go.
 
     And where one value nearly fits every row, a steep curve through it may be a second peak.
     """
-    starts = [np.where(summit.converged, summit.point, np.nan)]
+    starts = [np.where(ascent.converged, ascent.point, np.nan)]
     if steep and not batch.covariates:
         floor, top = tightest_bounds(batch)
         b = 1 / (floor - top)
         starts.append(np.array([b * (floor + top) / 2, b]))
     for start in starts:
         found = newton(batch, standard, start)
-        better = found.converged & (found.loglik > summit.loglik - 1e-9)
-        summit.put(np.flatnonzero(better), found.take(better))
+        better = found.converged & (found.loglik > ascent.loglik - 1e-9)
+        ascent.put(np.flatnonzero(better), found.take(better))
 
 
-def _cold(batch: Batch, standard: Standard, hold: Hold | None, span: tuple[float, float]) -> Summit:
+def _cold(batch: Batch, standard: Standard, hold: Hold | None, span: tuple[float, float]) -> Ascent:
     """Start with the rows spread between two quantiles, where no row is deep in a tail."""
     low = -np.maximum.reduce([highest(-rows.y, rows.weight) for rows in batch.rows])
     high = np.maximum.reduce([highest(rows.top, rows.weight) for rows in batch.rows])
@@ -137,8 +138,8 @@ def _cold(batch: Batch, standard: Standard, hold: Hold | None, span: tuple[float
 
 def _best_of(
     batch: Batch, standard: Standard, hold: Hold | None, starts: list[tuple[np.ndarray, np.ndarray]]
-) -> Summit:
-    """Climb from each (a, b), all in one batch, and keep each replicate's highest summit."""
+) -> Ascent:
+    """Climb from each (a, b), all in one batch, and keep each replicate's highest ascent."""
     size = len(batch)
     points = np.zeros((2 + batch.covariates, len(starts), size))
     for k, (a, b) in enumerate(starts):
@@ -158,7 +159,7 @@ def _held_z(standard: Standard, hold: Hold) -> np.ndarray:
     return standard.from_paper(hold.height[:, None])[:, 0]
 
 
-def _search(batch: Batch, standard: Standard, hold: Hold | None, start: np.ndarray) -> Summit:
+def _search(batch: Batch, standard: Standard, hold: Hold | None, start: np.ndarray) -> Ascent:
     start, along = _onto_line(standard, hold, start)
     if along is not None:
         along = np.broadcast_to(along, (2, len(batch)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from lowtail.engine.batch import Batch
 from lowtail.engine.climbs import Hold, climb
-from lowtail.engine.newton import Summit
+from lowtail.engine.newton import Ascent
 from lowtail.families.table import LAMBDA_BOUND, Family
 
 _HALF_GRID = np.array([0.3, 0.6, 1, 1.5, 2, 3, 4, 6, 9, LAMBDA_BOUND - 0.01, LAMBDA_BOUND])
@@ -13,11 +13,11 @@ LAMBDA_GRID = np.concatenate([-_HALF_GRID[::-1], [0], _HALF_GRID])
 
 def over_lambda(
     batch: Batch, family: Family, hold: Hold | None
-) -> tuple[Summit, np.ndarray, np.ndarray | bool]:
+) -> tuple[Ascent, np.ndarray, np.ndarray | bool]:
     """For one λ the problem is concave. Scan λ, as its profile may have several peaks; refine."""
     from scipy.optimize.elementwise import find_minimum
 
-    def at_lambda(lam: np.ndarray, at: np.ndarray) -> Summit:
+    def at_lambda(lam: np.ndarray, at: np.ndarray) -> Ascent:
         return climb(batch.take(at), family.standard(lam[:, None]), None, hold and hold.take(at))
 
     size = len(batch)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lowtail.base.errors import refuse_rows
 from lowtail.base.sample import Sample
-from lowtail.engine.batch import Batch, Kind, Rows, as_slice
+from lowtail.engine.batch import Batch, Kind, RowSet, as_slice
 from lowtail.families.table import Family
 
 
@@ -46,20 +46,20 @@ class Bounds(NamedTuple):
 
     def rows(
         self, kind: Kind, index: np.ndarray, weight: np.ndarray, x: np.ndarray | None = None
-    ) -> Rows:
+    ) -> RowSet:
         y = {"left": self.upper, "entry": self.entry}.get(kind, self.lower)[index]
         if kind != "interval":
-            return Rows.of(kind, weight, y, x)
+            return RowSet.of(kind, weight, y, x)
         floor = np.where(y == self.entry[index], -np.inf, y)
         top, width = self.upper[index], self.width[index]
-        return Rows.of(kind, weight, y, x, floor=floor, top=top, width=width)
+        return RowSet.of(kind, weight, y, x, floor=floor, top=top, width=width)
 
 
 class Layout:
     """One sample split by kind, once, and ready for any number of weightings."""
 
     def __init__(self, bounds: Bounds, present: np.ndarray, x: np.ndarray | None = None) -> None:
-        self._parts: list[tuple[slice | np.ndarray, Rows]] = []
+        self._parts: list[tuple[slice | np.ndarray, RowSet]] = []
         for kind, mask in bounds.kinds().items():
             index = np.flatnonzero(mask & present)
             if len(index):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lowtail.engine.batch import Batch, Rows
-from lowtail.families.standard import Curve, Standard
+from lowtail.engine.batch import MANY_COVARIATES, Batch, RowSet
+from lowtail.families.standard import LogProbability, Standard
 
 NARROW = 1e-5  # in z: over so short an interval the probability is density × width
 
@@ -25,12 +25,16 @@ class Slopes(NamedTuple):
         return Slopes(*(array[..., replicates] for array in self))
 
 
+def is_large(point: np.ndarray) -> bool:
+    return len(point) > MANY_COVARIATES + 2
+
+
 def evaluate(batch: Batch, standard: Standard, point: np.ndarray) -> Slopes:
     """`point` has a column for each replicate, or one for all of them."""
     parameters, size = len(point), len(batch)
-    total = Slopes(
-        np.zeros(size), np.zeros((parameters, size)), np.zeros((parameters, parameters, size))
-    )
+    # A large matrix is kept in one stretch of memory, as LAPACK wants it.
+    hessian = np.zeros((parameters, parameters, size), order="F" if is_large(point) else "C")
+    total = Slopes(np.zeros(size), np.zeros((parameters, size)), hessian)
     line, shared = point.T.copy(), point.shape[1] == 1
     line[:, 0] *= -1
     for rows in batch.rows:
@@ -44,7 +48,7 @@ def evaluate(batch: Batch, standard: Standard, point: np.ndarray) -> Slopes:
     return total
 
 
-def _add_rows(total: Slopes, rows: Rows, standard: Standard, line: np.ndarray) -> None:
+def _add_rows(total: Slopes, rows: RowSet, standard: Standard, line: np.ndarray) -> None:
     loglik, gradient, hessian = total
     z, b = rows.line(line), np.abs(line[:, 1])
     if rows.kind == "interval":
@@ -73,12 +77,12 @@ def _add_rows(total: Slopes, rows: Rows, standard: Standard, line: np.ndarray) -
     hessian[0, :2] += bends[:2]
     hessian[1, 1] += bends[2]
     if rows.x is not None:
-        _add_covariates(total, rows.x, rows.y, rows.weight * slope, rows.weight * bend)
+        _add_covariates(total, rows, rows.x, rows.weight * slope, rows.weight * bend)
     if rows.kind == "entry":  # where S(entry) is absurdly small, the quotient is all noise
         loglik[values[0] > 1e10 * rows.sums(None, 1)[0]] = -np.inf
 
 
-def _add_widths(total: Slopes, rows: Rows, in_width: Curve) -> None:
+def _add_widths(total: Slopes, rows: RowSet, in_width: LogProbability) -> None:
     """An interval's width in z grows with b."""
     slope, mixed, bend = in_width
     mixed_sums = rows.sums(mixed, 2, rows.width)
@@ -90,16 +94,26 @@ def _add_widths(total: Slopes, rows: Rows, in_width: Curve) -> None:
 
 
 def _add_covariates(
-    total: Slopes, x: np.ndarray, y: np.ndarray, slope: np.ndarray, bend: np.ndarray
+    total: Slopes, rows: RowSet, x: np.ndarray, slope: np.ndarray, bend: np.ndarray
 ) -> None:
-    total.gradient[2:] += x @ slope.T
-    total.hessian[0, 2:] += x @ bend.T
-    total.hessian[1, 2:] += x @ (bend * y).T
-    for j in range(len(x)):
-        total.hessian[2 + j, 2 + j :] += (x[j] * x[j:]) @ bend.T
+    parts = [slope, bend, bend * rows.y]
+    if rows.alike:
+        order, starts = rows.alike
+        x = x[:, order[starts]]
+        parts = [np.add.reduceat(part.take(order, axis=1), starts, axis=1) for part in parts]
+    total.gradient[2:] += x @ parts[0].T
+    total.hessian[0, 2:] += x @ parts[1].T
+    total.hessian[1, 2:] += x @ parts[2].T
+    if len(x) > len(slope):
+        total.hessian[2:, 2:] += ((x * parts[1][:, None]) @ x.T).T
+    else:  # one product serves every replicate
+        for j in range(len(x)):
+            total.hessian[2 + j, 2 + j :] += (x[j] * x[j:]) @ parts[1].T
 
 
-def _interval(standard: Standard, z: np.ndarray, width: np.ndarray) -> tuple[Curve, Curve]:
+def _interval(
+    standard: Standard, z: np.ndarray, width: np.ndarray
+) -> tuple[LogProbability, LogProbability]:
     """log P(z < Z ≤ z + width) with its derivatives in z; then in width, in both, in width²."""
     near, far = standard.above(z), standard.above(z + width)
     curves = _difference(near, far, far)
@@ -122,7 +136,9 @@ def _interval(standard: Standard, z: np.ndarray, width: np.ndarray) -> tuple[Cur
     return (curves[0], curves[1], curves[2]), (curves[3], curves[4], curves[5])
 
 
-def _difference(near: Curve, far: Curve, upper: Curve) -> list[np.ndarray]:
+def _difference(
+    near: LogProbability, far: LogProbability, upper: LogProbability
+) -> list[np.ndarray]:
     """log(exp(near) − exp(far)), where `upper` is whichever of the two moves with the width."""
     rest = -np.expm1(far[0] - near[0])
     odds = 1 / rest - 1

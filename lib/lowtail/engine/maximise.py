@@ -5,27 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from lowtail.engine.batch import Batch
-from lowtail.engine.chebyshev import suits
 from lowtail.engine.climbs import Hold, climb, climb_quickly, with_known_spread
 from lowtail.engine.existence import Status, boundary_loglik, highest, screen
 from lowtail.engine.lambdas import over_lambda
 from lowtail.engine.likelihood import evaluate
-from lowtail.engine.newton import Summit
+from lowtail.engine.newton import Ascent
+from lowtail.engine.shortcuts.chebyshev import suits
 from lowtail.families.table import Family
 
 
-class Maximum(NamedTuple):
+class Solution(NamedTuple):
     point: np.ndarray
     """A column (a, b, *c) for each replicate."""
     loglik: np.ndarray
     status: np.ndarray
     lam: np.ndarray
 
-    def take(self, replicates: np.ndarray) -> "Maximum":
-        return Maximum(*(array[..., replicates] for array in self))
+    def take(self, replicates: np.ndarray) -> "Solution":
+        return Solution(*(array[..., replicates] for array in self))
 
     @classmethod
-    def joined(cls, parts: list["Maximum"]) -> "Maximum":
+    def joined(cls, parts: list["Solution"]) -> "Solution":
         return cls(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts)))
 
 
@@ -35,19 +35,19 @@ def maximise(
     start: np.ndarray | None = None,
     hold: Hold | None = None,
     heights: bool = True,
-) -> Maximum:
+) -> Solution:
     """Maximise each replicate's likelihood, from the point of a nearby fit if there is one.
 
     Under a `hold` the free maximum is taken to exist, and the answer may be a supremum. Without
     `heights` the log-likelihood may be NaN, which saves time.
     """
     size = len(batch)
-    point, loglik, _ = Summit.unknown(2 + batch.covariates, size)
+    point, loglik, _ = Ascent.unknown(2 + batch.covariates, size)
     lam = np.full(size, np.nan)
     with np.errstate(all="ignore"):
         status = np.zeros(size, np.int8) if hold else screen(batch, family.known_spread)
         if status.all():
-            return Maximum(point, loglik, status, lam)
+            return Solution(point, loglik, status, lam)
         live: slice | np.ndarray = np.flatnonzero(status == 0) if status.any() else slice(None)
         batch = batch.take(live)
         to_beat = None
@@ -57,19 +57,19 @@ def maximise(
 
         flat: np.ndarray | bool = False
         if family.has_lambda:
-            summit, lam[live], flat = over_lambda(batch, family, hold)
+            ascent, lam[live], flat = over_lambda(batch, family, hold)
         elif family.known_spread:
-            summit = with_known_spread(batch, family.paper, hold)
+            ascent = with_known_spread(batch, family.paper, hold)
         elif start is not None and suits(batch):
-            summit = climb_quickly(batch, family.paper, start, hold, heights)
+            ascent = climb_quickly(batch, family.paper, start, hold, heights)
         else:
-            summit = climb(batch, family.paper, start, hold, to_beat)
-        outcome = np.where(summit.converged, 0, Status.NOT_CONVERGED.value)
+            ascent = climb(batch, family.paper, start, hold, to_beat)
+        outcome = np.where(ascent.converged, 0, Status.NOT_CONVERGED.value)
         outcome[flat] = Status.FLAT_LAMBDA
         if to_beat is not None:
-            outcome[summit.loglik <= to_beat] = Status.BOUNDARY
-    point[:, live], loglik[live], status[live] = summit.point, summit.loglik, outcome
-    return Maximum(point, loglik, status, lam)
+            outcome[ascent.loglik <= to_beat] = Status.BOUNDARY
+    point[:, live], loglik[live], status[live] = ascent.point, ascent.loglik, outcome
+    return Solution(point, loglik, status, lam)
 
 
 def _far_below(batch: Batch, family: Family) -> np.ndarray:

@@ -1,11 +1,12 @@
 """Climb to the maximum for every replicate at once, dropping each as it arrives."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from lowtail.engine.batch import Batch
-from lowtail.engine.likelihood import Slopes, evaluate
+from lowtail.engine.likelihood import Slopes, evaluate, is_large
 from lowtail.families.standard import Standard
 
 MAX_STEPS = 300
@@ -13,20 +14,20 @@ FLAT = 1e-10
 """With covariates, a curvature below this share of that in `a` is rounding."""
 
 
-class Summit(NamedTuple):
+class Ascent(NamedTuple):
     point: np.ndarray
     loglik: np.ndarray
     converged: np.ndarray
 
     @classmethod
-    def unknown(cls, parameters: int, size: int) -> "Summit":
+    def unknown(cls, parameters: int, size: int) -> "Ascent":
         point = np.full((parameters, size), np.nan)
         return cls(point, np.full(size, np.nan), np.zeros(size, dtype=bool))
 
-    def take(self, replicates: np.ndarray) -> "Summit":
-        return Summit(*(array[..., replicates] for array in self))
+    def take(self, replicates: np.ndarray) -> "Ascent":
+        return Ascent(*(array[..., replicates] for array in self))
 
-    def put(self, replicates: np.ndarray, found: "Summit") -> None:
+    def put(self, replicates: np.ndarray, found: "Ascent") -> None:
         for old, new in zip(self, found):
             old[..., replicates] = new
 
@@ -41,17 +42,17 @@ class Step(NamedTuple):
 
 def newton(
     batch: Batch, standard: Standard, start: np.ndarray, along: np.ndarray | None = None
-) -> Summit:
+) -> Ascent:
     """Damped Newton from `start`: one point for all replicates, or one each.
 
     `along`, an array (2, replicates), confines each (a, b) to the line in that direction.
     """
     size = len(batch)
-    summit, active = Summit.unknown(len(start), size), np.arange(size)
+    ascent, active = Ascent.unknown(len(start), size), np.arange(size)
     # With only one-sided rows the likelihood stays concave through b = 0, and a path may cross.
     needs_positive = batch.moments("exact", "interval", "entry")[0] > 0
     here = evaluate(batch, standard, start)
-    point = np.broadcast_to(start, summit.point.shape)
+    point = np.broadcast_to(start, ascent.point.shape)
     damping = np.ones(size)
 
     for _ in range(MAX_STEPS):
@@ -60,11 +61,11 @@ def newton(
         if leaving.any():
             reached = np.where(done, point + move, point)
             height = np.where(done, here.loglik + gain, here.loglik)
-            found = Summit(reached, height, done & np.isfinite(height))
-            summit.put(active[leaving], found.take(leaving))
+            found = Ascent(reached, height, done & np.isfinite(height))
+            ascent.put(active[leaving], found.take(leaving))
             keep = np.flatnonzero(~leaving)
             if len(keep) == 0:
-                return summit
+                return ascent
             batch, standard, here = batch.take(keep), standard.take(keep), here.take(keep)
             active, needs_positive, damping = active[keep], needs_positive[keep], damping[keep]
             point, move = point.take(keep, axis=1), move.take(keep, axis=1)
@@ -81,8 +82,8 @@ def newton(
             point = np.where(better, trial, point)
             here = Slopes(*(np.where(better, new, old) for new, old in zip(there, here)))
         damping = np.where(better, np.minimum(1, 4 * damping), damping / 4)
-    summit.put(active, Summit(point, here.loglik, np.zeros(len(active), dtype=bool)))
-    return summit
+    ascent.put(active, Ascent(point, here.loglik, np.zeros(len(active), dtype=bool)))
+    return ascent
 
 
 def _step(point: np.ndarray, here: Slopes, along: np.ndarray | None) -> Step:
@@ -122,14 +123,9 @@ def _line_step(point: np.ndarray, here: Slopes, along: np.ndarray) -> Step:
 
 def _step_with_covariates(point: np.ndarray, here: Slopes, along: np.ndarray | None) -> Step:
     """Eliminate the covariates one by one, step in (a, b), and substitute back."""
-    gradient, hessian = here.gradient.copy(), here.hessian.copy()
-    floor = FLAT * np.abs(hessian[0, 0]) + 1e-100
-    pivots = np.empty(gradient.shape)
-    for j in range(len(point) - 1, 1, -1):
-        pivots[j] = np.maximum(np.abs(hessian[j, j]), floor)
-        share = hessian[j, :j] / pivots[j]
-        gradient[:j] += share * gradient[j]
-        hessian[:j, :j] += share[:, None] * hessian[j, :j]
+    floor = FLAT * np.abs(here.hessian[0, 0]) + 1e-100
+    gradient, hessian = _eliminated(here, floor)
+    pivots = np.maximum(np.abs(hessian.diagonal().T), floor)
 
     move = np.empty(gradient.shape)
     move[:2], gain, last = _step(
@@ -148,3 +144,34 @@ def _step_with_covariates(point: np.ndarray, here: Slopes, along: np.ndarray | N
     last = last & curved & small & (gain < 1e-7)
     hopeless = ~last & ((gain < 1e-13) | (point[1] > 1e9))
     return Step(move, np.where(hopeless, np.nan, gain), last)
+
+
+def _eliminated(here: Slopes, floor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From the last covariate to the first. Each row of the Hessian ends at its pivot."""
+    if is_large(here.gradient):
+        with suppress(np.linalg.LinAlgError):
+            return _by_cholesky(here, floor)
+    gradient, hessian = here.gradient.copy(), here.hessian.copy()
+    for j in range(len(gradient) - 1, 1, -1):
+        share = hessian[j, :j] / np.maximum(np.abs(hessian[j, j]), floor)
+        gradient[:j] += share * gradient[j]
+        hessian[:j, :j] += share[:, None] * hessian[j, :j]
+    return gradient, hessian
+
+
+def _by_cholesky(here: Slopes, floor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same elimination by LAPACK, which is far quicker for many covariates, if concave."""
+    size = len(here.gradient)
+    matrix = np.zeros((len(floor), size + 1, size + 1))
+    np.negative(here.hessian.T[:, ::-1, ::-1], out=matrix[:, :size, :size])
+    matrix[:, size, :size], matrix[:, size, size] = here.gradient.T[:, ::-1], 1e200
+    matrix[:, range(size), range(size)] += floor[:, None] / 100
+    factor = np.linalg.cholesky(matrix).T[size - 1 :: -1]  # by parameter, as `here` is
+    root, last = factor[:, size - 1 :: -1], factor[:, size]
+    pivot = root.diagonal().T
+    gradient, hessian = last * pivot, root * -pivot[:, None]
+    # The step in (a, b) wants both of them whole.
+    gradient[0] += root[1, 0] * last[1]
+    hessian[0, 0] -= root[1, 0] ** 2
+    hessian[0, 1] = hessian[1, 0]
+    return gradient, hessian

@@ -10,7 +10,7 @@ import numpy as np
 from lowtail.engine import separation
 from lowtail.engine.batch import Batch
 from lowtail.engine.existence import Status
-from lowtail.engine.maximise import Maximum
+from lowtail.engine.maximise import Solution
 
 
 def runaway(batch: Batch, replicate: int = 0) -> np.ndarray:
@@ -34,7 +34,7 @@ def runaway(batch: Batch, replicate: int = 0) -> np.ndarray:
     return separation.find(ends, is_upper, np.ones(len(ends), dtype=bool)).limits
 
 
-def explain(batch: Batch, found: Maximum) -> None:
+def explain(batch: Batch, found: Solution) -> None:
     """Where a regression's climb did not arrive, say whether there was a maximum to reach."""
     if not batch.covariates:
         return

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from lowtail.families.standard import LOG_ROOT_2PI, NORMAL, Curve, Standard
+from lowtail.families.standard import LOG_ROOT_2PI, NORMAL, LogProbability, Standard
 
 NEAR_NORMAL = 0.02  # below this |λ| the incomplete gamma function loses digits; Temme's does not
 EXP_LIMIT = 300.0
@@ -24,15 +24,15 @@ class LogGamma(Standard):
     def take(self, replicates: slice | np.ndarray) -> Self:
         return self if self.lam.size == 1 else type(self)(self.lam[replicates])
 
-    def density(self, z: np.ndarray) -> Curve:
+    def density(self, z: np.ndarray) -> LogProbability:
         half_deviance, slope, bend = _half_deviance(z, self.lam)
         return _log_constant(self.lam) - half_deviance, -slope, -bend
 
-    def below(self, z: np.ndarray) -> Curve:
+    def below(self, z: np.ndarray) -> LogProbability:
         value, slope, bend = type(self)(-self.lam).above(-z)
         return value, -slope, bend
 
-    def above(self, z: np.ndarray) -> Curve:
+    def above(self, z: np.ndarray) -> LogProbability:
         log_density, slope, bend = self.density(z)
         value = _log_survival(*np.broadcast_arrays(z, self.lam, log_density, slope))
         # Far out the two logs are huge and their difference is noise; there the hazard is −slope.
@@ -74,7 +74,7 @@ class LogGamma(Standard):
         return z
 
 
-def _half_deviance(z: np.ndarray, lam: np.ndarray) -> Curve:
+def _half_deviance(z: np.ndarray, lam: np.ndarray) -> LogProbability:
     """(exp(λz) − 1 − λz)/λ² and its derivatives, which at λ = 0 are z²/2, z and 1."""
     u = lam * z
     growth, small = np.expm1(np.minimum(u, EXP_LIMIT)), np.abs(u) < 1e-2

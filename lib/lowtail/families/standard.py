@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-Curve = tuple[np.ndarray, np.ndarray, np.ndarray]
+LogProbability = tuple[np.ndarray, np.ndarray, np.ndarray]
 """A log-probability, and its first and second derivatives in z."""
 
 LOG_ROOT_2PI = 0.5 * np.log(2 * np.pi)
@@ -24,15 +24,15 @@ class Expansion(NamedTuple):
 class Standard:
     """A log-concave distribution. The defaults suit one that is symmetric about 0."""
 
-    def density(self, z: np.ndarray) -> Curve:
+    def density(self, z: np.ndarray) -> LogProbability:
         """log f(z): an exact row."""
         raise NotImplementedError
 
-    def below(self, z: np.ndarray) -> Curve:
+    def below(self, z: np.ndarray) -> LogProbability:
         """log F(z): a left-censored row."""
         raise NotImplementedError
 
-    def above(self, z: np.ndarray) -> Curve:
+    def above(self, z: np.ndarray) -> LogProbability:
         """log S(z): a right-censored row."""
         value, slope, bend = self.below(-z)
         return value, np.negative(slope, out=slope), bend
@@ -45,6 +45,11 @@ class Standard:
         curve = {"exact": self.density, "left": self.below, "right": self.above}[kind]
         value, slope, bend = curve(z)
         return Expansion(value, slope, bend, (curve(z + 1e-6)[2] - bend) / 1e-6)
+
+    def end(self, z: np.ndarray) -> tuple[np.ndarray, ...]:
+        """At the end of an interval: S, f, and two derivatives of log f."""
+        value, slope, bend = self.density(z)
+        return self.cdf(-z), np.exp(value), slope, bend
 
     def cdf(self, z: np.ndarray) -> np.ndarray:
         raise NotImplementedError
@@ -72,11 +77,11 @@ class Standard:
 
 
 class SmallestExtremeValue(Standard):
-    def density(self, z: np.ndarray) -> Curve:
+    def density(self, z: np.ndarray) -> LogProbability:
         e = np.exp(np.minimum(z, EXP_LIMIT))
         return z - e, 1 - e, np.negative(e, out=e)
 
-    def below(self, z: np.ndarray) -> Curve:
+    def below(self, z: np.ndarray) -> LogProbability:
         inside = z.min(initial=0) > -EXP_LIMIT and z.max(initial=0) < EXP_LIMIT
         minus_e = -np.exp(z if inside else np.clip(z, -EXP_LIMIT, EXP_LIMIT))
         minus_cdf = np.expm1(minus_e)
@@ -88,7 +93,7 @@ class SmallestExtremeValue(Standard):
             value += np.minimum(z + EXP_LIMIT, 0)  # log F = z out here: no floor is put on it
         return value, slope, slope * (1 - ratio)
 
-    def above(self, z: np.ndarray) -> Curve:
+    def above(self, z: np.ndarray) -> LogProbability:
         e = np.exp(z if z.max(initial=0) < EXP_LIMIT else np.minimum(z, EXP_LIMIT))
         np.negative(e, out=e)
         return e, e, e
@@ -108,6 +113,12 @@ class SmallestExtremeValue(Standard):
         twist = bend * rest - slope * (bend - minus_e)
         return Expansion(np.log(-minus_cdf) if with_value else None, slope, bend, twist)
 
+    def end(self, z: np.ndarray) -> tuple[np.ndarray, ...]:
+        e = np.exp(z)
+        minus_e = -e
+        survival = np.exp(minus_e)
+        return survival, e * survival, 1 - e, minus_e
+
     def cdf(self, z: np.ndarray) -> np.ndarray:
         return -np.expm1(-self.cumulative_hazard(z))
 
@@ -123,10 +134,10 @@ class SmallestExtremeValue(Standard):
 
 
 class Normal(Standard):
-    def density(self, z: np.ndarray) -> Curve:
+    def density(self, z: np.ndarray) -> LogProbability:
         return -0.5 * z * z - LOG_ROOT_2PI, -z, np.full_like(z, -1.0)
 
-    def below(self, z: np.ndarray) -> Curve:
+    def below(self, z: np.ndarray) -> LogProbability:
         cdf = special.ndtr(z)
         value, slope = np.log(cdf), np.exp(-0.5 * z * z - LOG_ROOT_2PI) / cdf
         if (tail := z < -8).any():  # these two are safe there, but twice as slow
@@ -159,11 +170,11 @@ class Normal(Standard):
 
 
 class Logistic(Standard):
-    def density(self, z: np.ndarray) -> Curve:
+    def density(self, z: np.ndarray) -> LogProbability:
         value, survival, bend = self.below(z)
         return 2 * value - z, 2 * survival - 1, 2 * bend
 
-    def below(self, z: np.ndarray) -> Curve:
+    def below(self, z: np.ndarray) -> LogProbability:
         odds = np.exp(np.minimum(-z, EXP_LIMIT))
         cdf = 1 / (1 + odds)
         survival = odds * cdf
@@ -180,6 +191,12 @@ class Logistic(Standard):
         if kind == "right":
             return Expansion(np.log(survival) if with_value else None, -cdf, bend, twist)
         return Expansion(np.log(-bend) if with_value else None, survival - cdf, 2 * bend, 2 * twist)
+
+    def end(self, z: np.ndarray) -> tuple[np.ndarray, ...]:
+        odds = np.exp(z)
+        survival = 1 / (1 + odds)
+        density = odds * survival * survival
+        return survival, density, 2 * survival - 1, -2 * density
 
     def cdf(self, z: np.ndarray) -> np.ndarray:
         return special.expit(z)

@@ -9,7 +9,7 @@ from lowtail.base.sample import Sample
 from lowtail.engine.batch import Batch
 from lowtail.engine.existence import REASONS, Status
 from lowtail.engine.layout import Bounds, Layout
-from lowtail.engine.maximise import Maximum, maximise
+from lowtail.engine.maximise import Solution, maximise
 from lowtail.engine.overlap import explain
 from lowtail.families.table import Family
 
@@ -65,7 +65,7 @@ def rough_units(bounds: Bounds, count: np.ndarray) -> tuple[float, float]:
     return float(np.sort(failures)[len(failures) // 2]), float(np.ptp(ends)) or 1.0
 
 
-def _the_maximum(batch: Batch, family: Family, start: np.ndarray | None) -> Maximum:
+def _the_maximum(batch: Batch, family: Family, start: np.ndarray | None) -> Solution:
     found = maximise(batch, family, start)
     explain(batch, found)
     status = Status(found.status[0])

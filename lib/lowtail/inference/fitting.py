@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lowtail.base.columns import plain
 from lowtail.base.display import Tabular
 from lowtail.base.errors import (
     ConvergenceError,
@@ -21,15 +22,15 @@ from lowtail.base.sample import Sample, check_sample
 from lowtail.engine.batch import blocks
 from lowtail.engine.layout import Bounds
 from lowtail.families.table import FAMILIES, LAMBDA_BOUND, Family, family_named
-from lowtail.inference import checking
-from lowtail.inference.bands import simultaneous_band
-from lowtail.inference.calibration import calibrated
-from lowtail.inference.clusters import widened
-from lowtail.inference.designs import Censor
+from lowtail.inference import family_check
 from lowtail.inference.estimation import estimate, log_jacobian
-from lowtail.inference.intervals import Interval, Request, wald
-from lowtail.inference.peak import Covariates, Peak
-from lowtail.inference.profile import likelihood_ratio
+from lowtail.inference.intervals.bands import simultaneous_band
+from lowtail.inference.intervals.calibration import calibrated
+from lowtail.inference.intervals.clusters import widened
+from lowtail.inference.intervals.interval import Interval, Request, wald
+from lowtail.inference.intervals.profile import likelihood_ratio
+from lowtail.inference.peak import Peak, Regressors
+from lowtail.inference.simulation.designs import Censor
 from lowtail.inference.targets import Parameter, Target, Values, check_target
 
 METHODS = ("wald", "likelihood", "calibrated")
@@ -50,7 +51,7 @@ class Fit(Tabular):
     warnings: tuple[str, ...]
     known_spread: bool = False
     """Whether σ was given, and not fitted."""
-    _covariates: Covariates | None = None
+    _covariates: Regressors | None = None
 
     @cached_property
     def peak(self) -> Peak:
@@ -76,7 +77,7 @@ class Fit(Tabular):
             raise InputError(f"p must lie between 0 and 1, such as 0.1 for 10%; got {p}")
         with np.errstate(divide="ignore"):
             z = family.standard(self.lam).quantile(p)
-        return _plain(family.to_t(self.mu + self.sigma * z))
+        return plain(family.to_t(self.mu + self.sigma * z))
 
     def cdf(self, t: ArrayLike) -> Values:
         """The fraction that has failed by `t`."""
@@ -85,7 +86,7 @@ class Fit(Tabular):
         if np.isnan(y).any():
             raise InputError("t is missing (NaN)")
         z = np.atleast_1d((y - self.mu) / self.sigma)
-        return _plain(family.standard(self.lam).cdf(z).reshape(y.shape))
+        return plain(family.standard(self.lam).cdf(z).reshape(y.shape))
 
     def value(self, target: Target) -> Values:
         """The estimate of a quantile, a risk or a parameter."""
@@ -145,9 +146,9 @@ class Fit(Tabular):
 
     def check(
         self, *, n_resamples: int = 999, rng: Seed = None, design: Censor | None = None
-    ) -> checking.Check:
+    ) -> family_check.Check:
         """Test the family, with most weight on the low tail, against samples simulated from it."""
-        return checking.check(self.peak, n_resamples, rng, design)
+        return family_check.check(self.peak, n_resamples, rng, design)
 
     def reweighted(self, target: Target, weights: ArrayLike) -> np.ndarray:
         """The target's estimate for each row of `weights`, or NaN where there is none.
@@ -184,10 +185,6 @@ class Fit(Tabular):
             rows.append((target.which, self.value(target), error))
         title = family.title[0].upper() + family.title[1:]
         return f"{title} fit to {self.sample.n:,} units, log-likelihood {self.loglik:.3f}", rows
-
-
-def _plain(values: np.ndarray) -> Values:
-    return values if np.ndim(values) else float(values)
 
 
 def fit(

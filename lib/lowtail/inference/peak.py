@@ -12,13 +12,13 @@ from lowtail.base.sample import Sample
 from lowtail.engine.batch import Batch
 from lowtail.engine.layout import Bounds, Layout
 from lowtail.engine.likelihood import evaluate
-from lowtail.engine.maximise import Maximum, maximise
+from lowtail.engine.maximise import Solution, maximise
 from lowtail.engine.overlap import explain
 from lowtail.families.table import LAMBDA_BOUND, Family
 from lowtail.inference.targets import Target, Theta, Values
 
 
-class Covariates(NamedTuple):
+class Regressors(NamedTuple):
     """A regression's rows, seen from the covariates at which its questions are asked."""
 
     x: np.ndarray
@@ -47,7 +47,7 @@ class Peak:
     sigma: float
     lam: float | None
     warnings: tuple[str, ...] = ()
-    covariates: Covariates | None = None
+    covariates: Regressors | None = None
 
     @cached_property
     def point(self) -> np.ndarray:
@@ -98,7 +98,7 @@ class Peak:
     def value(self, target: Target) -> Values:
         return target.shaped(target.value(self.theta)[0])
 
-    def theta_at(self, found: Maximum) -> Theta:
+    def theta_at(self, found: Solution) -> Theta:
         """The engine's answers, back in the sample's own units."""
         sigma = self.sigma / found.point[1]
         mu = self.mu + found.point[0] * sigma
@@ -109,7 +109,7 @@ class Peak:
         for batch in batches:
             parts.append(maximise(batch, self.family, self.point, heights=False))
             explain(batch, parts[-1])
-        found = Maximum.joined(parts)
+        found = Solution.joined(parts)
         if found.status.any():
             found.point[:, found.status != 0] = found.lam[found.status != 0] = np.nan
         # A small resample is often the sample itself. Rounding must not put it on either side.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lowtail.base.columns import number_or_list
+from lowtail.base.columns import number_or_list, plain
 from lowtail.base.errors import InputError, check_choice
 from lowtail.engine.climbs import Hold
 from lowtail.families.table import LAMBDA_BOUND, Family
@@ -60,8 +60,7 @@ class Target:
 
     def shaped(self, values: np.ndarray) -> Values:
         """Drop the axis of points if the target was given one plain number."""
-        values = values if np.ndim(self.at) else values[..., 0]
-        return values if values.ndim else float(values)
+        return plain(values if np.ndim(self.at) else values[..., 0])
 
 
 @dataclass(frozen=True)

@@ -1,28 +1,35 @@
 """Logistic regression for rare events: separation is detected, never passed off as a number."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import ndtri
-from statsmodels.genmod.families import Binomial
-from statsmodels.genmod.generalized_linear_model import GLM
 
+from lowtail.base.columns import flag_column
 from lowtail.base.display import Tabular
-from lowtail.base.errors import ConvergenceError, NoEstimateError, announce, check_choice
+from lowtail.base.errors import (
+    ConvergenceError,
+    InputError,
+    NoEstimateError,
+    announce,
+    check_choice,
+)
 from lowtail.base.randomness import Seed, check_resamples, generator
 from lowtail.base.sample import Sample
 from lowtail.engine import separation
 from lowtail.engine.batch import blocks
-from lowtail.inference.intervals import Interval, tails
-from lowtail.inference.rules import replicate_interval
-from lowtail.inference.weights import fractional_weights, integer_weights
-from lowtail.logistic import logit
+from lowtail.engine.layout import Bounds, Layout
+from lowtail.engine.newton import newton
+from lowtail.families.standard import LOGISTIC
+from lowtail.inference.intervals.interval import Interval, tails
+from lowtail.inference.intervals.profile import shifts_at
+from lowtail.inference.regression.formulas import Formula
+from lowtail.inference.regression.orthogonal import check_independent
+from lowtail.inference.resampling.rules import replicate_interval
+from lowtail.inference.resampling.weights import WEIGHTS
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,18 +52,20 @@ class LogisticFit(Tabular):
         check_choice("term", term, list(self.coefficients.index))
         check_choice("method", method, ("wald", "likelihood"))
         z, estimate = ndtri(tails(level, side)[:, 0]), float(self.coefficients[term])
+        error = self.standard_errors[term]
+        shifts = z * error
         if method == "likelihood":
-            z = np.array([self._profile(term, end) if 0 < abs(end) < np.inf else end for end in z])
-        lower, upper = (estimate + z * self.standard_errors[term]).tolist()
+            shifts = shifts_at(z, lambda shift: self._drop(term, shift), error)
+        lower, upper = (estimate + shifts).tolist()
         return Interval(estimate, lower, upper, method, level, side)
 
     def bootstrap(
         self, scheme: str = "frw", *, n_resamples: int = 2000, rng: Seed = None
     ) -> "LogisticBootstrap":
         """Refit under "frw" or "resample" weights."""
-        check_choice("scheme", scheme, ("frw", "resample"))
+        check_choice("scheme", scheme, WEIGHTS)
         check_resamples(n_resamples)
-        draw, rng = fractional_weights if scheme == "frw" else integer_weights, generator(rng)
+        draw, rng = WEIGHTS[scheme], generator(rng)
         sizes = (at.stop - at.start for at in blocks(n_resamples, len(self._y)))
         return self._refit(scheme, (draw(self._count, size, rng) for size in sizes))
 
@@ -70,32 +79,20 @@ class LogisticFit(Tabular):
             for b in np.flatnonzero(~batch.all(axis=1)):
                 rows, limits[b] = separation.find(signed, self._y, batch[b] > 0)
                 weights[b, rows], separated[b] = 0, len(rows) > 0
-            found, loglik = logit.maximise(q, self._y, weights, start)
+            found, loglik = _maximise(q, self._y, weights, start)
             parts.append((np.where(limits == 0, found @ back, limits), separated, np.isnan(loglik)))
         values, separated, stalled = map(np.concatenate, zip(*parts))
         table = pd.DataFrame(values, columns=self.coefficients.index)
         return LogisticBootstrap(self, scheme, table, separated, int(stalled.sum()))
 
-    def _profile(self, term: str, z: float) -> float:
-        """How many standard errors away the signed root of the likelihood ratio reaches z."""
+    def _drop(self, term: str, shift: float) -> float:
+        """How far the best log-likelihood falls if this coefficient is moved."""
         j, beta = self.coefficients.index.get_loc(term), self.coefficients.to_numpy()
         q = np.linalg.qr(np.delete(self._x, j, axis=1)).Q
         # Only the part of the column that the others cannot imitate needs to be held fixed.
-        column = self._x[:, j] - q @ (q.T @ self._x[:, j])
-        start, weights = q.T @ (self._x @ beta), self._count[None].astype(float)
-
-        @cache
-        def excess(errors: float) -> float:
-            held = column * (beta[j] + errors * self.standard_errors[term])
-            loglik = logit.maximise(q, self._y, weights, start, held)[1][0]
-            if np.isnan(loglik):
-                raise ConvergenceError(f"the profile likelihood of {term} did not converge")
-            return np.sqrt(2 * max(self.loglik - loglik, 0)) - abs(z)
-
-        near, far = 0.0, z
-        while excess(far) < 0:  # this ends, since the rows overlap
-            near, far = far, 2 * far
-        return brentq(excess, near, far, xtol=1e-7)
+        held = (self._x[:, j] - q @ (q.T @ self._x[:, j])) * (beta[j] + shift)
+        start = q.T @ (self._x @ beta)
+        return self.loglik - _maximise(q, self._y, self._count[None], start, held)[1][0]
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         rows = zip(self.coefficients.index, self.coefficients, self.standard_errors)
@@ -152,13 +149,22 @@ def fit(formula: str, data: pd.DataFrame, *, count: ArrayLike | None = None) -> 
 
     A row may stand for `count` units. Separated data raise `NoEstimateError`, naming the terms.
     """
-    names, x, y = logit.design(formula, data)
+    if not isinstance(data, pd.DataFrame) or data.empty:
+        raise InputError("data must be a DataFrame with rows")
+    outcome, tilde, right = (part.strip() for part in str(formula).partition("~"))
+    if not tilde or outcome not in data:
+        raise InputError(f"formula must read 'outcome ~ terms', for a column; got {formula!r}")
+    design = Formula(right, data, len(data))
+    names, x, y = design.names, design.matrix, flag_column(outcome, data[outcome], len(data))
+    if not names:
+        raise InputError(f"formula {formula!r} has no terms")
     count = Sample.exact(np.zeros(len(y)), count).count
     numbers = np.flatnonzero(count) + 1
     x, y, count = x[count > 0], y[count > 0], count[count > 0]
     if y.all() or not y.any():
         raise NoEstimateError(f"no estimate exists: the outcome is {int(y[0])} for every unit")
-    q, r = logit.orthonormal(names, x)
+    q, r = np.linalg.qr(x)
+    check_independent(r, names, 1e-7)
     rows, limits = separation.find(separation.signed_rows(x, y), y, count > 0)
     if len(rows):
         fate = {np.inf: "goes to +∞", -np.inf: "goes to −∞"}
@@ -167,14 +173,29 @@ def fit(formula: str, data: pd.DataFrame, *, count: ArrayLike | None = None) -> 
             f"no estimate exists: the data are separated, so that {len(rows):,} of {len(y):,} rows "
             f"(the first is row {numbers[rows[0]]}) can be fitted perfectly; {', '.join(terms)}"
         )
-    found, loglik = logit.maximise(q, y, count[None].astype(float), np.zeros(len(names)))
+    found, loglik = _maximise(q, y, count[None], np.zeros(len(names)))
     if np.isnan(loglik[0]):
         raise ConvergenceError("the logistic regression did not converge")
-    with warnings.catch_warnings():  # statsmodels guesses at separation, which is settled above
-        warnings.simplefilter("ignore")
-        result = GLM(y * 1.0, q, Binomial(), freq_weights=count).fit(start_params=found[0])
-    back = np.linalg.inv(r)
-    coefficients = pd.Series(back @ result.params, names)
-    errors = pd.Series(np.sqrt(np.diag(back @ result.cov_params() @ back.T)), names)
+    risk, back = LOGISTIC.cdf(q @ found[0]), np.linalg.inv(r)
+    covariance = back @ np.linalg.inv(q.T * (count * risk * (1 - risk)) @ q) @ back.T
+    coefficients = pd.Series(back @ found[0], names)
+    errors = pd.Series(np.sqrt(np.diag(covariance)), names)
     n, events = int(count.sum()), int(count @ y)
     return LogisticFit(coefficients, errors, float(loglik[0]), n, events, x, y, count)
+
+
+def _maximise(
+    q: np.ndarray, y: np.ndarray, weights: np.ndarray, start: np.ndarray, offset: ArrayLike = 0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Coefficients of orthonormal columns, and the log-likelihood, for each row of `weights`.
+
+    To the engine the rows are go/no-go tests at the stimulus `offset`, with a and b held.
+    """
+    ends, root_n = np.full((2, len(y)), np.inf), np.sqrt(len(y))
+    bounds = Bounds(np.where(y, -np.inf, offset), np.where(y, offset, np.inf), -ends[0], ends[1])
+    batch = Layout(bounds, np.ones(len(y), dtype=bool), q.T * root_n).weigh(weights)
+    point, nowhere = np.append([0, 1], start / root_n)[:, None], np.zeros((2, len(weights)))
+    with np.errstate(all="ignore"):
+        found = newton(batch, LOGISTIC, point, along=nowhere)
+    failed = np.where(found.converged, 0, np.nan)
+    return (found.point[2:] * root_n + failed).T, found.loglik + failed

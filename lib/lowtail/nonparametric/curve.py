@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from lowtail.base.columns import plain
 from lowtail.base.display import Tabular, cell
 from lowtail.base.errors import InputError, announce, check_choice
 from lowtail.base.sample import Sample
-from lowtail.inference.intervals import Interval, tails
+from lowtail.inference.intervals.interval import Interval, tails
 from lowtail.inference.targets import Risk, Values
 from lowtail.nonparametric.current_status import is_current_status, likelihood_limits
 from lowtail.nonparametric.hazards import slope_scale
@@ -46,14 +47,14 @@ class Curve(Tabular):
 
         Inside such an interval other values fit as well: see `bounds` and `undetermined`.
         """
-        return _plain(self._risk[self._cells_by(t)])
+        return plain(self._risk[self._cells_by(t)])
 
     def bounds(self, t: ArrayLike) -> tuple[Values, Values]:
         """The range that the data leave open for the estimate at `t`; not confidence limits."""
         least = np.maximum.accumulate(np.where(self._firm, self._risk, 0))
         most = np.minimum.accumulate(np.where(self._firm, self._risk, 1)[::-1])[::-1]
         ended, begun = self._around(t)
-        return _plain(least[ended]), _plain(most[begun])
+        return plain(least[ended]), plain(most[begun])
 
     @property
     def undetermined(self) -> np.ndarray:
@@ -66,7 +67,7 @@ class Curve(Tabular):
         """Of `cdf(t)`, by Turnbull's variance, which is Greenwood's for right-censored data."""
         ended = self._cells_by(t)
         error = (1 - self._risk[ended]) * self._hazard_error(ended)
-        return _plain(np.where(self._firm[ended], error, np.inf))
+        return plain(np.where(self._firm[ended], error, np.inf))
 
     def interval(
         self, target: Risk, method: str | None = None, *, level: float = 0.95, side: str = "both"
@@ -178,7 +179,3 @@ class Curve(Tabular):
         given = f", given survival to {cell(self.given)}" if self.given > -np.inf else ""
         caption = f"Curve for {self.sample.n:,} units{given}, log-likelihood {self.loglik:z.3f}"
         return caption, [("where", "mass", "risk at its end"), *rows]
-
-
-def _plain(values: np.ndarray) -> Values:
-    return values if np.ndim(values) else float(values)

@@ -12,8 +12,8 @@ from matplotlib.ticker import (
 
 from lowtail.base.errors import InputError
 from lowtail.families import Family
-from lowtail.inference.bootstrapping import Bootstrap
 from lowtail.inference.fitting import Fit
+from lowtail.inference.resampling.bootstrapping import Bootstrap
 from lowtail.inference.targets import Risk
 from lowtail.nonparametric.positions import plotting_positions
 from lowtail.plots.axes import log_axis

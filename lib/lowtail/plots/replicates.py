@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from lowtail.base.errors import InputError
-from lowtail.inference.bootstrapping import Bootstrap
-from lowtail.inference.intervals import Interval
+from lowtail.inference.intervals.interval import Interval
+from lowtail.inference.resampling.bootstrapping import Bootstrap
 from lowtail.inference.targets import Target
 from lowtail.plots.style import COLOURS, INK, NAMES
 

@@ -21,8 +21,8 @@ from lowtail.engine.batch import blocks
 from lowtail.engine.layout import Bounds
 from lowtail.families.table import family_named
 from lowtail.inference import fitting
-from lowtail.inference.bootstrapping import bootstrap
-from lowtail.inference.intervals import Interval, tails
+from lowtail.inference.intervals.interval import Interval, tails
+from lowtail.inference.resampling.bootstrapping import bootstrap
 from lowtail.prediction.survivors import (
     Survivors,
     count_limits,

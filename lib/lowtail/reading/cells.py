@@ -138,4 +138,4 @@ def numbers(name: str, cells: Sequence[str], mark: str) -> np.ndarray:
 
 
 def refusal(name: str, row: int, cell: str, cause: str) -> InputError:
-    return InputError(f"row {row + 1}: {name} is '{shown(cell)}', {cause}")
+    return InputError.at(row, f"{name} is '{shown(cell)}', {cause}")

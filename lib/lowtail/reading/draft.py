@@ -110,7 +110,7 @@ class Draft:
         """Refuse rows that lack something. To skip them is offered only if none may be censored."""
         if absent.any() and not self.options.skip_missing:
             skip = f", or give --skip-missing to leave out {plural(int(absent.sum()), 'such row')}"
-            raise InputError(f"row {absent.argmax() + 1}: {cause}{skip if may_skip else ''}")
+            raise InputError.at(absent.argmax(), f"{cause}{skip if may_skip else ''}")
         self.missing |= absent
 
     def units(self, layout: str, lower: np.ndarray, upper: np.ndarray) -> Units:

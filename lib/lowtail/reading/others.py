@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from lowtail.base.errors import InputError, refuse_rows, unbraced
+from lowtail.base.errors import InputError, refuse_rows
 from lowtail.reading import cells
 from lowtail.reading.columns import Column
 from lowtail.reading.draft import Draft
@@ -39,7 +39,7 @@ class OtherColumns:
             spelt[text] = "" if absent else first.setdefault(cells.tidy(text), text.strip())
         labels = np.array([spelt[text] for text in texts], dtype=object)
         if complete:
-            refuse_rows(labels == "", f"{unbraced(column.name)} is missing")
+            refuse_rows(labels == "", f"{column.name} is missing")
         return labels
 
     def numbers(self, column: Column) -> np.ndarray:
@@ -49,5 +49,5 @@ class OtherColumns:
         evidence |= {c.name: table.head(c.j) for c in self._draft.chosen.values() if c.is_numeric}
         mark = self.options.mark or cells.decimal_mark(evidence, table.delimiter)[0]
         values = cells.numbers(column.name, texts, mark)
-        refuse_rows(~np.isfinite(values), f"{unbraced(column.name)} is missing or infinite")
+        refuse_rows(~np.isfinite(values), f"{column.name} is missing or infinite")
         return values

@@ -77,9 +77,10 @@ def check_widths(table: Table) -> None:
     named = max((j + 1 for j, name in enumerate(table.names) if name), default=0)
     for row, cells in enumerate(table.rows):
         if len(cells) > width and "".join(cells[named:]).strip():
-            raise InputError(
-                f"row {row + 1}: {len(cells)} cells stand under a header of {width}. Name every "
-                "column, put quotes round a cell that holds the delimiter, or see --delimiter"
+            raise InputError.at(
+                row,
+                f"{len(cells)} cells stand under a header of {width}. Name every "
+                "column, put quotes round a cell that holds the delimiter, or see --delimiter",
             )
 
 
@@ -90,7 +91,8 @@ def check_no_summary(table: Table, used: Collection[int]) -> None:
         for j, cell in enumerate(cells[: min(used)]):
             label = tidy(cell).rstrip(".:")
             if _SUMMARY.fullmatch(label) and table.column(j).count(cell) == 1:
-                raise InputError(
-                    f"row {row + 1}: '{shown(cell)}' looks like a summary, not a unit. Give "
-                    f"--lines 1-{table.lines[row] - 1} to stop above it, or --lines 1- to read it"
+                raise InputError.at(
+                    row,
+                    f"'{shown(cell)}' looks like a summary, not a unit. Give "
+                    f"--lines 1-{table.lines[row] - 1} to stop above it, or --lines 1- to read it",
                 )

@@ -1,6 +1,5 @@
 """Rows of text, each with the line number that its owner sees."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -119,7 +118,6 @@ def by_line(lines: Sequence[int] | np.ndarray, prefix: str = "") -> Iterator[Non
     try:
         yield
     except (InputError, NoEstimateError) as error:
-        if not (match := re.match(r"row (\d+):", str(error))):
+        if error.row is None:
             raise
-        cause = str(error)[match.end() :]
-        raise type(error)(f"{prefix}line {lines[int(match[1]) - 1]}:{cause}") from None
+        raise type(error)(f"{prefix}line {lines[error.row]}: {error.cause}") from None

@@ -14,10 +14,10 @@ from lowtail.base.display import Tabular
 from lowtail.base.errors import InputError, announce, check_choice
 from lowtail.base.randomness import Seed, check_resamples, generator
 from lowtail.engine.batch import blocks
-from lowtail.inference.weights import fractional_weights, integer_weights
+from lowtail.inference.resampling.weights import WEIGHTS
 from lowtail.selection.stepwise import CRITERIA, Models, forward_steps, standardised
 
-Columns: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
+Factors: TypeAlias = pd.DataFrame | Mapping[str, ArrayLike]
 INTERCEPT = "Intercept"
 
 
@@ -70,9 +70,9 @@ class Selection(Tabular):
         self, scheme: str = "frw", *, n_resamples: int = 1000, rng: Seed = None
     ) -> SelectionBootstrap:
         """Select again under "frw" or "resample" weights. The criterion's n stays as it is."""
-        check_choice("scheme", scheme, ("frw", "resample"))
+        check_choice("scheme", scheme, WEIGHTS)
         check_resamples(n_resamples)
-        draw, rng = fractional_weights if scheme == "frw" else integer_weights, generator(rng)
+        draw, rng = WEIGHTS[scheme], generator(rng)
         parts, ranks = [], []
         for at in blocks(n_resamples, self._x.size):
             weights = draw(np.ones(len(self._y), dtype=int), at.stop - at.start, rng)
@@ -102,7 +102,7 @@ class Selection(Tabular):
         return caption, [("term", "estimate", "standard error"), *rows]
 
 
-def coded(factors: Columns) -> pd.DataFrame:
+def coded(factors: Factors) -> pd.DataFrame:
     """Each factor rescaled to run from −1 to 1."""
     table = pd.DataFrame(_columns("factors", factors), index=getattr(factors, "index", None))
     low, high = table.min(), table.max()
@@ -111,7 +111,7 @@ def coded(factors: Columns) -> pd.DataFrame:
     return (2 * table - low - high) / (high - low)
 
 
-def quadratic(factors: Columns) -> pd.DataFrame:
+def quadratic(factors: Factors) -> pd.DataFrame:
     """The factors "a", their products "a*b" and their squares "a*a". Use `coded` factors."""
     columns = _columns("factors", factors)
     harm = "so its square and products will stand in for other terms"
@@ -125,7 +125,7 @@ def quadratic(factors: Columns) -> pd.DataFrame:
 
 
 def forward(
-    candidates: Columns, response: ArrayLike, *, criterion: str = "aicc", keep: Sequence[str] = ()
+    candidates: Factors, response: ArrayLike, *, criterion: str = "aicc", keep: Sequence[str] = ()
 ) -> Selection:
     """Add the column that most improves "aicc", "aic" or "bic", until none improves it.
 
@@ -175,7 +175,7 @@ def forward(
     )
 
 
-def _columns(what: str, table: Columns) -> dict[str, np.ndarray]:
+def _columns(what: str, table: Factors) -> dict[str, np.ndarray]:
     if not isinstance(table, pd.DataFrame | Mapping) or len(table.keys()) == 0:
         raise InputError(f"{what} must be a DataFrame, or a dict of columns, and not empty")
     columns = {str(name): finite_column(str(name), values) for name, values in table.items()}

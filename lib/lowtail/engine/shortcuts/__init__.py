@@ -1,0 +1,1 @@
+"""Quicker climbs for the commonest refits. What they leave goes to `newton`."""

@@ -1,0 +1,129 @@
+"""Does the family fit, above all in the low tail?
+
+Under the fit each row spans a stretch of probability: a point if it is exact. Sharing each unit
+evenly over its stretch gives the number of failures by any risk p, to set beside the number
+expected. The statistic is ∫ (found − expected)² / (n·p) dp, which for a complete sample is the
+lower-tail Anderson–Darling statistic. Its null distribution is simulated.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from lowtail.base.display import Tabular
+from lowtail.base.errors import InputError, NoEstimateError, announce
+from lowtail.base.randomness import Seed, check_resamples, generator
+from lowtail.engine.batch import Batch
+from lowtail.engine.maximise import maximise
+from lowtail.families.standard import Standard
+from lowtail.inference.peak import Peak
+from lowtail.inference.simulation.designs import UNKNOWN_DESIGN, Censor, design_of, drawn, simulated
+from lowtail.inference.simulation.simulators import Model
+
+STEP = 0.2
+"""Of the grid of risks, in log odds."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Check(Tabular):
+    """A small `p_value` says that the family does not fit. A large one does not say that it does.
+
+    The fit is furthest from the data at the value `at`: `observed` units failed by then, where
+    `expected` should have. A censored row counts by the chance that the fit gives it.
+    """
+
+    p_value: float
+    statistic: float
+    n_resamples: int
+    """The simulated samples that have an estimate."""
+    at: float
+    observed: float
+    expected: float
+    warnings: tuple[str, ...] = ()
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        header = ("p-value", "worst at", "failed by then", "expected")
+        rows = [header, (self.p_value, self.at, self.observed, self.expected)]
+        return f"Check of the family against {self.n_resamples:,} simulated samples", rows
+
+
+def check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None) -> Check:
+    check_resamples(n_resamples)
+    design, family = design_of(peak, censor), peak.family
+    if design is None:
+        raise InputError(f"the family cannot be checked, because {UNKNOWN_DESIGN}")
+    standard, n = family.standard(peak.lam), peak.sample.n
+    risks = expit(np.arange(np.log(0.001 / n), 4, STEP))
+
+    def statistic(observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        return (observed - expected) ** 2 @ (1 - risks) * STEP / n  # dp/p = (1 − p)·d(log odds)
+
+    null = [np.empty(0)]
+    lucks = drawn(design, n_resamples, generator(rng))
+    for batch in simulated(design, Model.at(standard, peak.point), lucks):
+        found = maximise(batch, family, peak.point, heights=False)
+        exists = np.flatnonzero(found.status == 0)
+        if len(exists):
+            refitted = family.standard(found.lam[exists, None])
+            counts = failures_by(risks, batch.take(exists), refitted, found.point[:, exists])
+            null.append(statistic(*counts))
+    others = np.concatenate(null)
+    if len(others) < min(19, n_resamples):
+        raise NoEstimateError(
+            "the family cannot be checked: few simulated samples have an estimate"
+        )
+
+    observed, expected = failures_by(risks, peak.batch, standard, peak.point[:, None])
+    ours = statistic(observed, expected)[0]
+    p_value = (1 + np.count_nonzero(others >= ours * (1 - 1e-6) - 1e-12)) / (1 + len(others))
+    worst = np.argmax((observed - expected)[0] ** 2 / (expected[0] + 1))
+    at = family.to_t(peak.mu + peak.sigma * standard.quantile(risks[worst]))
+    there = float(at), float(observed[0, worst]), float(expected[0, worst])
+    return Check(float(p_value), float(ours), len(others), *there, announce(design.notes))
+
+
+def failures_by(
+    risks: np.ndarray, batch: Batch, standard: Standard, point: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The units found, and expected, to fail by each fitted risk: arrays (replicates, risks)."""
+    line = point.T.copy()
+    line[:, 0] *= -1
+    observed = np.zeros((len(batch), len(risks)))
+    units = batch.moments("exact", "left", "right", "interval")[0]
+    expected = np.outer(units - batch.moments("entry")[0], risks)
+    for rows in batch.rows:
+        with np.errstate(all="ignore"):
+            z = rows.line(line)
+            low = high = standard.cdf(z)
+            if rows.kind == "interval":
+                high = standard.cdf(z + line[:, 1:2] * rows.width)
+        if rows.kind == "left":
+            low = np.zeros(z.shape)
+        elif rows.kind in ("right", "entry"):
+            high = np.ones(z.shape)
+        total = expected if rows.kind == "entry" else observed
+        total += _shared_out(risks, low, high, rows.weight)
+    return observed, expected
+
+
+def _shared_out(
+    risks: np.ndarray, low: np.ndarray, high: np.ndarray, weight: np.ndarray
+) -> np.ndarray:
+    """The weight below each risk, if each row's is spread evenly from `low` to `high`."""
+
+    def below(place: np.ndarray, amount: np.ndarray) -> np.ndarray:
+        size = len(risks) + 1
+        cell = np.searchsorted(risks, place) + size * np.arange(len(place))[:, None]
+        tally = np.bincount(cell.ravel(), amount.ravel(), size * len(place))
+        return tally.reshape(-1, size).cumsum(axis=1)[:, :-1]
+
+    if low is high:
+        return below(low, weight)
+    # A stretch that holds no risk of the grid acts as a point, and its slope would swamp the rest.
+    spans = np.searchsorted(risks, low) < np.searchsorted(risks, high)
+    slope = np.where(spans, weight, 0) / np.maximum(high - low, 1e-300)
+    begun = risks * below(low, slope) - below(low, slope * low)
+    ended = risks * below(high, slope) - below(high, slope * high)
+    return begun - ended + below(low, np.where(spans, 0, weight))

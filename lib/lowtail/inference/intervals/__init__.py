@@ -1,0 +1,1 @@
+"""Wald, likelihood-ratio and calibrated intervals, bands, and the allowance for clusters."""

@@ -1,0 +1,100 @@
+"""A band that holds the whole curve over a range, not just each point taken alone.
+
+It is the likelihood-ratio band with one larger critical value: a quantile of the largest signed
+root along the true curve, in samples simulated at the fit.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from lowtail.base.errors import InputError, NoEstimateError
+from lowtail.base.randomness import Seed, generator
+from lowtail.engine.batch import Batch
+from lowtail.engine.climbs import Hold
+from lowtail.engine.likelihood import is_large
+from lowtail.engine.maximise import maximise
+from lowtail.inference.intervals.calibration import fewest_resamples
+from lowtail.inference.intervals.interval import Interval, Request
+from lowtail.inference.intervals.profile import Profile
+from lowtail.inference.peak import Peak
+from lowtail.inference.simulation.designs import UNKNOWN_DESIGN, Censor, design_of, drawn, simulated
+from lowtail.inference.simulation.simulators import Model
+from lowtail.inference.targets import Parameter
+
+POINTS = 16
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Band(Interval):
+    """It holds throughout `range`: from the least to the greatest of the target's points."""
+
+    range: tuple[float, float] = (0, 0)
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        caption, rows = super().as_table()
+        return f"{caption}, simultaneous from {self.range[0]:.4g} to {self.range[1]:.4g}", rows
+
+
+def simultaneous_band(request: Request, n_resamples: int, rng: Seed, censor: Censor | None) -> Band:
+    peak, target = request.peak, request.target
+    lower_tail, upper_tail = request.tails[:, 0]
+    if isinstance(target, Parameter):
+        raise InputError("a simultaneous band is for lt.Risk or lt.Quantile, over a list of points")
+    if peak.family.has_lambda:
+        raise InputError("a simultaneous band is for the two-parameter families")
+    needed = fewest_resamples(1 - request.level, n_resamples)
+    design = design_of(peak, censor)
+    if design is None:
+        raise InputError(f"no simultaneous band, because {UNKNOWN_DESIGN}")
+
+    profile = Profile(peak, target)
+    y = _spread_out(peak, target.hold(profile.centre, target.points, peak.theta).value)
+    model = Model.at(peak.family.paper, peak.point)
+    batches = simulated(design, model, drawn(design, n_resamples, generator(rng)))
+    roots = np.concatenate([_signed_roots(peak, batch, y) for batch in batches], axis=1)
+    if roots.shape[1] < needed:
+        raise NoEstimateError("no simultaneous band: too few simulated samples have an estimate")
+    if target.name == "quantile":  # a risk that is too high is a quantile that is too low
+        roots = -roots
+    misses = {"both": np.abs(roots), "lower": -roots, "upper": roots}[request.side]
+    largest = np.quantile(misses.max(axis=0), request.level, method="weibull")
+    lower = -largest if lower_tail > 0 else -np.inf
+    upper = largest if upper_tail < 1 else np.inf
+
+    notes = list(design.notes)
+    if roots.shape[1] <= 0.9 * n_resamples:
+        notes.append(
+            f"only {roots.shape[1]:,} of {n_resamples:,} simulated samples have an estimate; "
+            "the band is conditional on one existing"
+        )
+    limits = target.natural(profile.limits(np.array([[lower], [upper]])), peak.family)
+    interval = request.answer(limits, "calibrated", notes)
+    return Band(**vars(interval), range=(float(target.points.min()), float(target.points.max())))
+
+
+def _spread_out(peak: Peak, y: np.ndarray) -> np.ndarray:
+    """Points over the range of `y`, closest where the band is narrow and errors change fastest."""
+    if peak.family.known_spread or np.ptp(y) == 0:
+        return y[:1]
+    (of_mu, of_both), (_, of_sigma) = peak.covariance[:2, :2]
+    waist = -of_both / of_sigma
+    width = np.sqrt(of_mu / of_sigma - waist**2)
+    first, last = np.arctan((np.array([y.min(), y.max()]) - waist) / width)
+    return waist + width * np.tan(np.linspace(first, last, POINTS))
+
+
+def _signed_roots(peak: Peak, batch: Batch, y: np.ndarray) -> np.ndarray:
+    """For the true risk at each y: an array (points, samples that have an estimate)."""
+    free = maximise(batch, peak.family, peak.point)
+    exists = np.flatnonzero(free.status == 0)
+    batch, free = batch.take(exists), free.take(exists)
+    roots, start = np.empty((len(y), len(exists))), peak.point
+    for k, z in enumerate(y[:, None] if len(exists) else ()):  # on the true curve, z is y
+        held = maximise(batch, peak.family, start, Hold("risk", z, z))
+        if is_large(start):  # a step is costly, so each replicate goes on from where it is
+            start = held.point
+        fitted = free.point[1] * z - free.point[0]
+        roots[k] = np.sign(z - fitted) * np.sqrt(2 * np.maximum(free.loglik - held.loglik, 0))
+    return roots[:, ~np.isnan(roots).any(axis=0)]

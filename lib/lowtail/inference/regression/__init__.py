@@ -1,0 +1,1 @@
+"""Regressors: formulas, the fit, and its tests."""

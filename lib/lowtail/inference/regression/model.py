@@ -1,0 +1,182 @@
+"""Covariates: μ is a linear function of them, and σ is shared, as in R's `survreg`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from lowtail.base.display import Tabular
+from lowtail.base.errors import InputError, announce, check_choice
+from lowtail.base.sample import Sample, check_sample
+from lowtail.engine.layout import Bounds
+from lowtail.families.table import FAMILIES, family_named
+from lowtail.inference.estimation import Estimates, estimate, log_jacobian
+from lowtail.inference.fitting import Fit
+from lowtail.inference.intervals.interval import Interval, tails
+from lowtail.inference.peak import Regressors
+from lowtail.inference.regression.existence import check_overlap
+from lowtail.inference.regression.formulas import Formula, has_levels
+from lowtail.inference.regression.nested import RatioTest, coefficient_limits, separate_spreads
+from lowtail.inference.regression.orthogonal import OrthogonalTerms
+from lowtail.inference.targets import Parameter
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Regression(Tabular):
+    """y = coefficients·terms + σ·z, where y is log t for a positive family and t otherwise."""
+
+    sample: Sample
+    family: str
+    coefficients: pd.Series
+    sigma: float
+    loglik: float
+    """With the density of t, not of log t."""
+    _formula: Formula
+    _basis: OrthogonalTerms
+    _found: Estimates
+
+    @property
+    def aic(self) -> float:
+        return 2 * (len(self.coefficients) + 1) - 2 * self.loglik
+
+    @property
+    def terms(self) -> list[str]:
+        """What `test` takes. A term with several levels has several coefficients."""
+        return [term for term in self._formula.terms if term != "Intercept"]
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """Of the coefficients: the inverse of the observed information."""
+        engine = np.delete(np.delete(self._centre.peak.covariance, 1, axis=0), 1, axis=1)
+        back = self._basis.to_coefficients * self.sigma
+        back[:, 1:] *= -1  # a slope falls as its c rises
+        names = self.coefficients.index
+        return pd.DataFrame(back @ engine @ back.T, names, names)
+
+    @property
+    def standard_errors(self) -> pd.Series:
+        return pd.Series(np.sqrt(np.diag(self.covariance)), self.coefficients.index)
+
+    def at(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Fit:
+        """The distribution at one value of each covariate. It answers as any `Fit` does."""
+        values = {**({} if values is None else values), **named}
+        there = self._basis.of(self._formula.row(values)[None])
+        return self._seen_from(there, announce(list(self._beyond_the_data(values, there))))
+
+    def interval(
+        self,
+        coefficient: str,
+        method: str = "likelihood",
+        *,
+        level: float = 0.95,
+        side: str = "both",
+    ) -> Interval:
+        """A "likelihood" or "wald" interval for one coefficient, or for "sigma"."""
+        check_choice("coefficient", coefficient, [*self.coefficients.index, "sigma"])
+        check_choice("method", method, ("likelihood", "wald"))
+        if coefficient not in self.coefficients:
+            return self._centre.interval(Parameter("sigma"), method, level=level, side=side)
+        value, error = self.coefficients[coefficient], self.standard_errors[coefficient]
+        z = ndtri(tails(level, side)[:, 0])
+        if method == "wald":
+            lower, upper = value + z * error
+        else:
+            direction = self._basis.to_coefficients[self._formula.names.index(coefficient)]
+            lower, upper = value + coefficient_limits(self._centre.peak, direction, error, z)
+        return Interval(float(value), float(lower), float(upper), method, level, side)
+
+    def test(self, term: str) -> RatioTest:
+        """The likelihood-ratio test that every coefficient of this term is 0."""
+        check_choice("term", term, self.terms)
+        formula, family = self._formula, FAMILIES[self.family]
+        others = np.delete(np.arange(len(formula.names)), formula.terms[term])
+        matrix, names = formula.matrix[:, others], [formula.names[j] for j in others]
+        if np.abs(self._basis.constant[formula.terms[term]]).max() > 1e-9:  # it was the intercept
+            matrix, names = np.column_stack([np.ones(len(matrix)), matrix]), ["Intercept", *names]
+        x = OrthogonalTerms(matrix, names, self.sample.count > 0).x
+        without = estimate(Bounds.of(self.sample, family), self.sample.count, family, _some(x))
+        rise = self._found.loglik - without.loglik
+        return RatioTest.of(f"{term} has no effect", rise, len(formula.names) - len(names))
+
+    def test_spread(self, groups: ArrayLike) -> RatioTest:
+        """The likelihood-ratio test that σ is the same in these groups: a label for each row."""
+        rise, size = separate_spreads(self._centre.peak, groups)
+        return RatioTest.of("the groups share one σ", rise, size - 1)
+
+    @cached_property
+    def _centre(self) -> Fit:
+        return self._seen_from(np.zeros((len(self._basis.x), 1)), ())
+
+    def _seen_from(self, there: np.ndarray, notes: tuple[str, ...]) -> Fit:
+        x, slopes = self._basis.x - there, self._found.slopes
+        mu = self._found.mu + float(slopes @ there[:, 0])
+        covariates = Regressors(x, slopes @ x) if len(x) else None
+        parameters = mu, self.sigma, None
+        return Fit(self.sample, self.family, *parameters, self.loglik, notes, False, covariates)
+
+    def _beyond_the_data(self, values: Mapping[str, Any], there: np.ndarray) -> Iterator[str]:
+        present, inside = self.sample.count > 0, True
+        for name, column in self._formula.columns.items():
+            if has_levels(column):
+                continue
+            value, low, high = values[name], column[present].min(), column[present].max()
+            gap = max(low - value, value - high)
+            if gap > 0:
+                inside = False
+                yield (
+                    f"extrapolation: {name} = {value:g} is {gap:g} "
+                    f"{'below' if value < low else 'above'} the values tested, {low:g} to "
+                    f"{high:g}, or {gap / (high - low):.0%} of their range. The answer assumes "
+                    "that the formula still holds there"
+                )
+        distance = np.linalg.norm(there)
+        furthest = np.linalg.norm(self._basis.x[:, present], axis=0).max()
+        if inside and distance > furthest * 1.05:
+            yield (
+                "extrapolation: each covariate is within its range, but together they lie "
+                f"{distance / furthest:.1f} times as far from the centre as any unit tested"
+            )
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        rows: list[Sequence[object]] = [("term", "estimate", "standard error", "lower", "upper")]
+        errors = {**self.standard_errors, "sigma": self._centre.standard_error(Parameter("sigma"))}
+        for name, error in errors.items():
+            found = self.interval(name, "wald")
+            rows.append((name, found.estimate, error, found.lower, found.upper))
+        title = FAMILIES[self.family].title
+        caption = (
+            f"{title[0].upper()}{title[1:]} regression on {self.sample.n:,} units, "
+            f"log-likelihood {self.loglik:.3f}, with 95% Wald limits"
+        )
+        return caption, rows
+
+
+def regression(
+    sample: Sample, formula: str, data: pd.DataFrame, family: str = "weibull"
+) -> Regression:
+    """Fit by maximum likelihood. `data` has a row for each row of the sample, in the same order.
+
+    `formula` is the right-hand side of a statsmodels formula, such as "np.log(kv) + C(batch)".
+    It is run as Python. Where no estimate exists, a `NoEstimateError` names the term.
+    """
+    check_sample(sample)
+    chosen = family_named(family)
+    if chosen.has_lambda:
+        raise InputError("a regression is for the two-parameter families")
+    bounds, terms = Bounds.of(sample, chosen), Formula(formula, data, len(sample))
+    basis = OrthogonalTerms(terms.matrix, terms.names, sample.count > 0)
+    if len(basis.x):
+        check_overlap(bounds, sample.count, terms, basis)
+    found = estimate(bounds, sample.count, chosen, _some(basis.x))
+    coefficients = pd.Series(basis.to_coefficients @ np.append(found.mu, found.slopes), terms.names)
+    loglik = found.loglik + log_jacobian(sample, chosen)
+    return Regression(sample, family, coefficients, found.sigma, loglik, terms, basis, found)
+
+
+def _some(x: np.ndarray) -> np.ndarray | None:
+    return x if len(x) else None

@@ -1,0 +1,100 @@
+"""A regression beside a smaller or a larger one: tests, and limits for a coefficient."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import null_space
+from scipy.optimize import minimize
+from scipy.special import chdtrc
+
+from lowtail.base.columns import label_codes
+from lowtail.base.display import Tabular
+from lowtail.base.errors import InputError, NoEstimateError
+from lowtail.engine.climbs import Hold
+from lowtail.engine.existence import Status
+from lowtail.engine.layout import Layout
+from lowtail.engine.likelihood import evaluate
+from lowtail.engine.maximise import maximise
+from lowtail.inference.intervals.profile import shifts_at
+from lowtail.inference.peak import Peak
+
+
+@dataclass(frozen=True, repr=False)
+class RatioTest(Tabular):
+    """Twice the rise in log-likelihood, against χ². In small samples it rejects too often."""
+
+    hypothesis: str
+    statistic: float
+    df: int
+    p_value: float
+
+    @classmethod
+    def of(cls, hypothesis: str, rise: float, df: int) -> Self:
+        statistic = max(2 * float(rise), 0.0)
+        return cls(hypothesis, statistic, df, float(chdtrc(df, statistic)))
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        rows = [("χ²", "df", "p-value"), (self.statistic, self.df, self.p_value)]
+        return f"Likelihood-ratio test that {self.hypothesis}", rows
+
+
+def coefficient_limits(
+    peak: Peak, direction: np.ndarray, error: float, z: np.ndarray
+) -> np.ndarray:
+    """How far a coefficient, `direction`·(μ, slopes), may move before the signed root is `z`."""
+    height = maximise(peak.batch, peak.family, peak.point).loglik[0]
+    return shifts_at(z, lambda shift: height - _held(peak, direction, shift / peak.sigma), error)
+
+
+def _held(peak: Peak, direction: np.ndarray, shift: float) -> float:
+    """The best log-likelihood with the coefficient moved by `shift`, in units of σ."""
+    count, of_mu, of_slopes = peak.sample.count, direction[0], direction[1:]
+    if abs(of_mu) > 1e-9:  # the coefficient is μ at some covariates, so look from there
+        x = None if peak.x is None else peak.x - (of_slopes / of_mu)[:, None]
+        batch, mu = Layout(peak.bounds, count > 0, x).weigh(count[None]), np.array([shift / of_mu])
+        return maximise(batch, peak.family, hold=Hold("mu", mu, mu)).loglik[0]
+
+    # It is a slope: a known offset to each row, and one covariate fewer.
+    assert peak.x is not None
+    moved = peak.bounds.standardised(shift * of_slopes @ peak.x / (of_slopes @ of_slopes), 1)
+    x = null_space(of_slopes[None]).T @ peak.x if len(of_slopes) > 1 else None
+    batch = Layout(moved, count > 0, x).weigh(count[None])
+    found = maximise(batch, peak.family)
+    if found.status[0] == Status.FALLING_RISK or found.point[1, 0] <= 0:  # the best is at σ = ∞
+        found = maximise(batch, peak.family, hold=Hold("b", np.array([1e-12]), np.zeros(1)))
+    return found.loglik[0]
+
+
+def separate_spreads(peak: Peak, groups: ArrayLike) -> tuple[float, int]:
+    """The rise in log-likelihood when each group has its own σ, and the number of groups."""
+    count = peak.sample.count
+    codes = label_codes("groups", groups, count)
+    members = [(codes == code) & (count > 0) for code in np.unique(codes[count > 0])]
+    if not 2 <= len(members) <= 100:
+        raise InputError(f"a test of the spread takes 2 to 100 groups; got {len(members):,}")
+    batches = [Layout(peak.bounds, rows, peak.x).weigh(count[None]) for rows in members]
+
+    def cost(values: np.ndarray) -> tuple[float, np.ndarray]:
+        """Group g is at the point exp(values[g])·(a, 1, *c), with a and c shared."""
+        shared = np.insert(values[len(members) :], 1, 1)
+        loglik, gradient = 0.0, np.zeros(len(values))
+        for g, batch in enumerate(batches):
+            b = np.exp(values[g])
+            found = evaluate(batch, peak.family.paper, b * shared[:, None])
+            loglik += found.loglik[0]
+            gradient[g] = b * shared @ found.gradient[:, 0]
+            gradient[len(members) :] += b * np.delete(found.gradient[:, 0], 1)
+        return -loglik / count.sum(), -gradient / count.sum()
+
+    start = np.zeros(len(members) + len(peak.point) - 1)
+    with np.errstate(all="ignore"):
+        best = minimize(cost, start, jac=True, method="BFGS", options={"gtol": 1e-9})
+        rise = (cost(start)[0] - best.fun) * count.sum()
+    log_b = np.abs(best.x[: len(members)])
+    if not (log_b.max() < 8 and np.abs(best.jac).max() < 1e-5):
+        row = members[int(np.nan_to_num(log_b).argmax())].argmax()
+        raise NoEstimateError.at(row, "this row's group has too few failures for a σ of its own")
+    return rise, len(members)

@@ -1,0 +1,1 @@
+"""Bootstraps and the jackknife: their weights, and the rules that make intervals of them."""

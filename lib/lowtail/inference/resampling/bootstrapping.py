@@ -1,0 +1,145 @@
+"""The fractional-random-weight, resampling and parametric bootstraps of a fit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lowtail.base.display import Tabular
+from lowtail.base.errors import InputError, check_choice
+from lowtail.base.randomness import Seed, check_resamples, generator
+from lowtail.engine.batch import blocks
+from lowtail.engine.existence import Status
+from lowtail.families.table import LAMBDA_BOUND
+from lowtail.inference.fitting import Fit
+from lowtail.inference.intervals.clusters import too_few_to_resample
+from lowtail.inference.intervals.interval import Interval, Request, tails, within_range
+from lowtail.inference.peak import Refits
+from lowtail.inference.resampling.jackknife import jackknife
+from lowtail.inference.resampling.rules import RULES, acceleration, apply_rule
+from lowtail.inference.resampling.weights import Resampler
+from lowtail.inference.simulation.designs import UNKNOWN_DESIGN, Censor, design_of, drawn, simulated
+from lowtail.inference.simulation.simulators import Model
+from lowtail.inference.targets import Target, Theta, check_target
+
+SCHEMES = ("frw", "resample", "parametric")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Bootstrap(Tabular):
+    """Refits of a sample. Replicates without an estimate are counted, and left out of intervals."""
+
+    fit: Fit
+    scheme: str
+    refits: Refits
+    """Internal: each replicate's parameters and status."""
+    _units: Resampler
+    _notes: tuple[str, ...] = ()
+
+    @property
+    def n_resamples(self) -> int:
+        return len(self.refits.status)
+
+    @property
+    def n_failed(self) -> int:
+        """Replicates for which no estimate exists, and any that did not converge."""
+        return int(np.count_nonzero(self.refits.status))
+
+    @property
+    def n_not_converged(self) -> int:
+        return int(np.count_nonzero(self.refits.status == Status.NOT_CONVERGED.value))
+
+    @property
+    def n_on_bound(self) -> int:
+        """Generalized gamma replicates with λ = ±12. They stay in the intervals."""
+        return int(np.count_nonzero(np.abs(self.refits.theta.lam) == LAMBDA_BOUND))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        of = f"of {self.n_resamples:,} replicates"
+        counts = {
+            f"{of} have no estimate and are left out": self.n_failed - self.n_not_converged,
+            f"{of} did not converge and are left out": self.n_not_converged,
+            f"{of} lie on the bound of λ": self.n_on_bound,
+            "of the strata hold one unit or cluster, and so add no variation": int(
+                np.count_nonzero(self._units.stratum_sizes() == 1)
+            ),
+        }
+        return self._notes + tuple(f"{count:,} {text}" for text, count in counts.items() if count)
+
+    def replicates(self, target: Target) -> np.ndarray:
+        """The target's value in each replicate: NaN where the replicate failed."""
+        check_target(target)
+        with np.errstate(invalid="ignore"):
+            return target.shaped(target.value(self.refits.theta))
+
+    def jackknife(self, target: Target) -> np.ndarray:
+        """The target's value with one unit taken from each row, or with each cluster left out."""
+        check_target(target)
+        with np.errstate(invalid="ignore"):
+            return target.shaped(target.value(self._left_out))
+
+    def interval(
+        self, target: Target, method: str = "bc", *, level: float = 0.95, side: str = "both"
+    ) -> Interval:
+        """A "standard", "percentile", "bc" or "bca" interval. `side` asks for one bound only."""
+        check_choice("method", method, RULES)
+        tail, notes = tails(level, side), list(self.warnings)
+        values = self.replicates(target).reshape(self.n_resamples, -1)
+        values = values[self.refits.status == 0] if self.n_failed else values
+        skew = self._acceleration(target) if method == "bca" else None
+        estimate = target.value(self.fit.peak.theta)[0]
+        limits, method = apply_rule(estimate, values.T.copy(), method, tail, skew, notes)
+        limits = within_range(limits, target, self.fit.peak.family, notes)
+        return Request(self.fit.peak, target, level, side).answer(limits, method, notes)
+
+    @cached_property
+    def _left_out(self) -> Theta:
+        return jackknife(self.fit.peak, self._units)
+
+    def _acceleration(self, target: Target) -> np.ndarray:
+        values, groups = self.jackknife(target), self._units.deletable()
+        values = values.reshape(len(values), -1)
+        return acceleration(values, self._units.count[groups], self._units.stratum[groups])
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        rows = [("scheme", "replicates", "failed"), (self.scheme, self.n_resamples, self.n_failed)]
+        return f"Bootstrap of a {self.fit.peak.family.title} fit", rows
+
+
+def bootstrap(
+    fit: Fit,
+    scheme: str = "frw",
+    *,
+    n_resamples: int = 2000,
+    rng: Seed = None,
+    strata: ArrayLike | None = None,
+    clusters: ArrayLike | None = None,
+    design: Censor | None = None,
+) -> Bootstrap:
+    """Refit under random weights ("frw", "resample") or to simulated samples ("parametric").
+
+    `strata` and `clusters` give a label for each row. Each stratum keeps its size, and the units
+    of a cluster share one weight. `design` censors simulated values; see docs/methods.md.
+    """
+    if not isinstance(fit, Fit):
+        raise InputError(f"fit must be the result of lt.fit; got {type(fit).__name__}")
+    check_choice("scheme", scheme, SCHEMES)
+    check_resamples(n_resamples)
+    rng, units = generator(rng), Resampler.of(fit.sample.count, strata, clusters)
+    if scheme == "parametric":
+        if strata is not None or clusters is not None:
+            raise InputError("the parametric bootstrap takes neither strata nor clusters")
+        if (study := design_of(fit.peak, design)) is None:
+            raise InputError(UNKNOWN_DESIGN)
+        model, notes = Model.at(fit.peak.family.standard(fit.lam), fit.peak.point), study.notes
+        batches = simulated(study, model, drawn(study, n_resamples, rng))
+    else:
+        if design is not None:
+            raise InputError("design= belongs to the parametric bootstrap")
+        notes = () if clusters is None else too_few_to_resample(units)
+        sizes = (at.stop - at.start for at in blocks(n_resamples, len(fit.sample)))
+        batches = (fit.peak.layout.weigh(units.draw(scheme, size, rng)) for size in sizes)
+    return Bootstrap(fit, scheme, fit.peak.refit(batches), units, notes)

@@ -1,0 +1,1 @@
+"""New samples, censored as the test censored its own."""

@@ -13,6 +13,8 @@ from lowtail.inference.targets import Parameter, Quantile, Risk
 
 if TYPE_CHECKING:
     from lowtail.inference.regression.model import regression
+    from lowtail.limits import design_limit
+    from lowtail.modes import failure_modes
     from lowtail.nonparametric import tail_bound, turnbull
     from lowtail.reading.reader import read_sample
 
@@ -30,6 +32,8 @@ __all__ = [
     "Risk",
     "Sample",
     "bootstrap",
+    "design_limit",
+    "failure_modes",
     "fit",
     "read_sample",
     "regression",

@@ -26,6 +26,8 @@ MOVED = {
     "lowtail.style": "lowtail.plots.style",
 }
 SLOW_TO_IMPORT = {
+    "design_limit": "lowtail.limits",
+    "failure_modes": "lowtail.modes",
     "read_sample": "lowtail.reading",
     "regression": "lowtail.inference.regression.model",
     "tail_bound": "lowtail.nonparametric",

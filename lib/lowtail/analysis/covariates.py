@@ -12,8 +12,8 @@ import pandas as pd
 from lowtail.analysis.question import Question
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, refuse_rows
 from lowtail.inference.fitting import Fit
+from lowtail.inference.regression.hypotheses import RatioTest
 from lowtail.inference.regression.model import Regression, regression
-from lowtail.inference.regression.nested import RatioTest
 from lowtail.reading import Reading
 from lowtail.reading.cells import code, number, shown, tidy
 from lowtail.reading.columns import Column

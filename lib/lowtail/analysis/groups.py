@@ -8,7 +8,7 @@ from lowtail.analysis.no_failure import NoFailure
 from lowtail.analysis.question import Question
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.inference.fitting import fit
-from lowtail.inference.regression.nested import RatioTest
+from lowtail.inference.regression.hypotheses import RatioTest, ratio_test
 from lowtail.reading import Reading
 from lowtail.reading.cells import code, is_number, shown
 
@@ -79,15 +79,15 @@ class Groups:
         try:
             pooled = fit(sample, asked.family, shape=asked.shape).loglik
             if asked.shape:
-                return {"the groups are alike": RatioTest.of("", apart - pooled, df)}
+                return {"the groups are alike": ratio_test("", apart - pooled, df)}
             shifted = regression(sample, "group", {"group": self.labels[rows]}, asked.family).loglik
         except (NoEstimateError, ConvergenceError) as error:
             self.notes.append(plain_words(f"the groups are not tested, because together {error}"))
             return {}
         return {
-            "the groups are alike": RatioTest.of("", apart - pooled, 2 * df),
-            "they share one σ": RatioTest.of("", apart - shifted, df),
-            "they share one μ, given one σ": RatioTest.of("", shifted - pooled, df),
+            "the groups are alike": ratio_test("", apart - pooled, 2 * df),
+            "they share one σ": ratio_test("", apart - shifted, df),
+            "they share one μ, given one σ": ratio_test("", shifted - pooled, df),
         }
 
 

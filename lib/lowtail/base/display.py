@@ -15,6 +15,10 @@ def cell(value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
+def plural(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
 def as_html(text: str) -> str:
     """Jupyter looks for formulas even in HTML, but not across elements."""
     return re.sub(r"[$\\]", r"<span>\g<0></span>", escape(text))

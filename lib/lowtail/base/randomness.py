@@ -24,3 +24,12 @@ def check_resamples(n_resamples: int) -> None:
         raise InputError(
             f"n_resamples is {n_resamples:,}; at most {MAX_RESAMPLES:,} replicates fit in memory"
         )
+
+
+def fixed_seed(rng: Seed) -> Seed:
+    """A seed that gives the same numbers each time that it is used."""
+    return (
+        int(generator(rng).integers(2**63))
+        if rng is None or isinstance(rng, np.random.Generator)
+        else rng
+    )

@@ -105,6 +105,11 @@ class Sample(Tabular):
         """The number of units known to have failed, at an exact value or not."""
         return int(self.count[self.upper < np.inf].sum())
 
+    @property
+    def reach(self) -> np.ndarray:
+        """How far each row was taken: its upper bound, or a survivor's lower one."""
+        return np.where(self.upper < np.inf, self.upper, self.lower)
+
     def kinds(self) -> dict[str, np.ndarray]:
         """A mask for each kind of row. Where no bound is negative, (0, x] counts as left."""
         exact, right = self.lower == self.upper, self.upper == np.inf

@@ -7,21 +7,26 @@ lower-tail Anderson–Darling statistic. Its null distribution is simulated.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from lowtail.base.display import Tabular
-from lowtail.base.errors import InputError, NoEstimateError, announce
-from lowtail.base.randomness import Seed, check_resamples, generator
+from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, announce
+from lowtail.base.randomness import Seed, check_resamples
+from lowtail.base.spacing import as_intervals, coarse_step, grid_step
 from lowtail.engine.batch import Batch
 from lowtail.engine.maximise import maximise
 from lowtail.families.standard import Standard
+from lowtail.inference.intervals.clusters import cluster_codes, correlation, design_effect
 from lowtail.inference.peak import Peak
-from lowtail.inference.simulation.designs import UNKNOWN_DESIGN, Censor, design_of, drawn, simulated
-from lowtail.inference.simulation.simulators import Model
+from lowtail.inference.simulation.designs import Censor, known_design, new_samples
 
+MOST_DRAWS = 4_000_000
+FEWEST_SAMPLES = 39
 STEP = 0.2
 """Of the grid of risks, in log odds."""
 
@@ -42,6 +47,22 @@ class Check(Tabular):
     observed: float
     expected: float
     warnings: tuple[str, ...] = ()
+    heavier: bool = False
+    """Whether more units fail in the lowest tenth, and earlier in it, than the family allows."""
+
+    def rejects(self, alarm: float = 0.05) -> bool:
+        """Whether the p-value is at most `alarm`, or as low as so few simulated samples allow.
+
+        Parameters
+        ----------
+        alarm : float
+            The chance of rejecting a family that is right.
+
+        Returns
+        -------
+        bool
+        """
+        return self.p_value <= max(alarm, 1 / (1 + self.n_resamples))
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         header = ("p-value", "worst at", "failed by then", "expected")
@@ -49,11 +70,50 @@ class Check(Tabular):
         return f"Check of the family against {self.n_resamples:,} simulated samples", rows
 
 
-def check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None) -> Check:
+def quick_check(peak: Peak, rng: Seed, clusters: ArrayLike | None = None) -> Check | str:
+    """The check, with as many simulated samples as are quick; or why it cannot be made."""
+    n = peak.sample.n
+    samples = min(999, MOST_DRAWS // (n * (len(peak.point) - 1)))
+    if peak.family.has_lambda:  # each of its refits costs about as much as a hundred
+        samples = max(min(199, samples // 100), FEWEST_SAMPLES * (n <= 100))
+    if samples < FEWEST_SAMPLES:
+        return f"it would be slow for {n:,} units"
+    try:
+        return check(peak, samples, rng, None, clusters)
+    except (InputError, NoEstimateError) as error:
+        return str(error)
+
+
+def check(
+    peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None, clusters: ArrayLike | None
+) -> Check:
+    """No family gives ties, so values on a grid are checked as the steps that they stand for."""
     check_resamples(n_resamples)
-    design, family = design_of(peak, censor), peak.family
-    if design is None:
-        raise InputError(f"the family cannot be checked, because {UNKNOWN_DESIGN}")
+    sample, effect, found = peak.sample, 1.0, list[Check]()
+    if clusters is not None:
+        labels = cluster_codes(clusters, sample.count)
+        # The fit takes up what clusters do to the mean and spread, and leaves about ρ² of it.
+        effect = design_effect(
+            correlation(peak.risk_scores, labels, sample.count) ** 2, labels, sample.count
+        )
+    step = None if censor else grid_step(sample)
+    spread = np.ptp(peak.family.to_t(peak.mu + peak.sigma * np.array([-0.5, 0.5])))
+    if step and (coarse_step(sample) or sample.n_failures * (step / spread) ** 2 > 0.5):
+        for below in step / 2, step:  # rounded to the nearest; or else found at an inspection
+            with suppress(InputError, NoEstimateError, ConvergenceError):
+                stepped = peak.refitted(as_intervals(sample, below, step - below))
+                found.append(_check(stepped, n_resamples, rng, None, effect))
+            if found and not found[-1].rejects():
+                break
+    if not found:
+        return _check(peak, n_resamples, rng, censor, effect)
+    best = max(found, key=lambda each: each.p_value)
+    note = f"the values sit on a grid of {step:g}, so they are checked as intervals"
+    return replace(best, warnings=best.warnings + announce([note]))
+
+
+def _check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None, effect: float) -> Check:
+    design, family = known_design(peak, censor), peak.family
     standard, n = family.standard(peak.lam), peak.sample.n
     risks = expit(np.arange(np.log(0.001 / n), 4, STEP))
 
@@ -61,8 +121,7 @@ def check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None) -> Che
         return (observed - expected) ** 2 @ (1 - risks) * STEP / n  # dp/p = (1 − p)·d(log odds)
 
     null = [np.empty(0)]
-    lucks = drawn(design, n_resamples, generator(rng))
-    for batch in simulated(design, Model.at(standard, peak.point), lucks):
+    for batch in new_samples(peak, design, n_resamples, rng):
         found = maximise(batch, family, peak.point, heights=False)
         exists = np.flatnonzero(found.status == 0)
         if len(exists):
@@ -71,17 +130,18 @@ def check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None) -> Che
             null.append(statistic(*counts))
     others = np.concatenate(null)
     if len(others) < min(19, n_resamples):
-        raise NoEstimateError(
-            "the family cannot be checked: few simulated samples have an estimate"
-        )
+        raise NoEstimateError("too few simulated samples have an estimate")
 
     observed, expected = failures_by(risks, peak.batch, standard, peak.point[:, None])
     ours = statistic(observed, expected)[0]
-    p_value = (1 + np.count_nonzero(others >= ours * (1 - 1e-6) - 1e-12)) / (1 + len(others))
+    p_value = (1 + np.count_nonzero(others >= ours / effect * (1 - 1e-6) - 1e-12)) / (
+        1 + len(others)
+    )
     worst = np.argmax((observed - expected)[0] ** 2 / (expected[0] + 1))
     at = family.to_t(peak.mu + peak.sigma * standard.quantile(risks[worst]))
     there = float(at), float(observed[0, worst]), float(expected[0, worst])
-    return Check(float(p_value), float(ours), len(others), *there, announce(design.notes))
+    heavier = bool((observed - expected)[0, risks < 0.1].sum() > 0)
+    return Check(float(p_value), float(ours), len(others), *there, announce(design.notes), heavier)
 
 
 def failures_by(

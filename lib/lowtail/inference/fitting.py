@@ -145,10 +145,15 @@ class Fit(Tabular):
         return calibrated(request, n_resamples, rng, design)
 
     def check(
-        self, *, n_resamples: int = 999, rng: Seed = None, design: Censor | None = None
+        self,
+        *,
+        n_resamples: int = 999,
+        rng: Seed = None,
+        design: Censor | None = None,
+        clusters: ArrayLike | None = None,
     ) -> family_check.Check:
         """Test the family, with most weight on the low tail, against samples simulated from it."""
-        return family_check.check(self.peak, n_resamples, rng, design)
+        return family_check.check(self.peak, n_resamples, rng, design, clusters)
 
     def reweighted(self, target: Target, weights: ArrayLike) -> np.ndarray:
         """The target's estimate for each row of `weights`, or NaN where there is none.
@@ -201,9 +206,9 @@ def fit(
     """
     check_sample(sample)
     chosen = family_named(family)
-    known = _known_sigma(chosen, shape, sigma)
+    known = known_sigma(chosen, shape, sigma)
     chosen = replace(chosen, known_spread=known is not None)
-    found = estimate(Bounds.of(sample, chosen), sample.count, chosen, known_sigma=known)
+    found = estimate(Bounds.of(sample, chosen), sample.count, chosen, None, known)
     notes = []
     if abs(found.lam or 0) == LAMBDA_BOUND:
         notes.append(
@@ -215,7 +220,7 @@ def fit(
     return Fit(sample, family, *parameters, loglik, announce(notes), chosen.known_spread)
 
 
-def _known_sigma(family: Family, shape: float | None, sigma: float | None) -> float | None:
+def known_sigma(family: Family, shape: float | None, sigma: float | None) -> float | None:
     if shape is None and sigma is None:
         return None
     if family.has_lambda:

@@ -15,6 +15,7 @@ from lowtail.engine.likelihood import evaluate
 from lowtail.engine.maximise import Solution, maximise
 from lowtail.engine.overlap import explain
 from lowtail.families.table import LAMBDA_BOUND, Family
+from lowtail.inference.estimation import estimate
 from lowtail.inference.targets import Target, Theta, Values
 
 
@@ -90,6 +91,20 @@ class Peak:
     @cached_property
     def batch(self) -> Batch:
         return self.layout.weigh(self.sample.count[None])
+
+    @cached_property
+    def risk_scores(self) -> np.ndarray:
+        """The middle of each row's stretch of fitted risk. Its mean is 0 under any censoring."""
+        with np.errstate(all="ignore"):
+            low, high, entry = map(self.family.standard(self.lam).cdf, self.bounds[:3])
+        return (low + high) / 2 - (1 + entry) / 2
+
+    def refitted(self, sample: Sample) -> "Peak":
+        """The same model, with the same covariates for each row, fitted to other values."""
+        known = self.sigma if self.family.known_spread else None
+        found = estimate(Bounds.of(sample, self.family), sample.count, self.family, self.x, known)
+        regressors = None if self.x is None else Regressors(self.x, found.slopes @ self.x)
+        return Peak(sample, self.family, found.mu, found.sigma, found.lam, (), regressors)
 
     @property
     def on_bound(self) -> bool:

@@ -167,3 +167,9 @@ def check_target(target: object) -> None:
         raise InputError(
             f"target must be lt.Quantile(p), lt.Risk(t) or lt.Parameter(name); got {target!r}"
         )
+
+
+def one_quantile(p: float) -> Quantile:
+    if np.ndim(p):
+        raise InputError("p must be one number")
+    return Quantile(p)

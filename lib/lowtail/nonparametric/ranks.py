@@ -75,7 +75,7 @@ def binomial_runs(sample: Sample, p: float, level: float) -> float | None:
     the stimuli are tried from the lowest until one is not refuted, which costs no more error.
     """
     injured = sample.upper < np.inf
-    stimuli, which = np.unique(np.where(injured, sample.upper, sample.lower), return_inverse=True)
+    stimuli, which = np.unique(sample.reach, return_inverse=True)
     tested = np.append(0, np.bincount(which, sample.count).cumsum())
     hurt = np.append(0, np.bincount(which, sample.count * injured).cumsum())
     before, remaining = tested[:-1], tested[-1] - tested[:-1]

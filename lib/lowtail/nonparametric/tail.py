@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaincinv
+from numpy.typing import ArrayLike
+from scipy.special import gammaincinv, ndtri
 
 from lowtail.base.display import Tabular
 from lowtail.base.errors import (
@@ -17,7 +18,8 @@ from lowtail.base.errors import (
 from lowtail.base.sample import Sample, check_sample
 from lowtail.engine.layout import Bounds
 from lowtail.families.table import FAMILIES
-from lowtail.inference.targets import Quantile
+from lowtail.inference.intervals.clusters import cluster_codes, correlation, design_effect
+from lowtail.inference.targets import one_quantile
 from lowtail.nonparametric import ranks
 from lowtail.nonparametric.hanson_koopmans import hanson_koopmans
 
@@ -33,17 +35,22 @@ RULES_FOR = {  # the default first
     "right-censored": ("beta-product", "hanson-koopmans"),
     "current-status": ("binomial-runs",),
 }
-_SAME = "The units are independent draws from one population"
 ASSUMES = {
-    "interpolated": f"{_SAME}, whose risk rises about evenly between neighbouring values.",
-    "rank": f"{_SAME}.",
-    "beta-product": f"{_SAME}, and when a unit is censored says nothing of its life.",
-    "binomial-runs": f"{_SAME}, and each stimulus was set without regard to the results.",
+    "interpolated": ", whose risk rises about evenly between neighbouring values",
+    "rank": "",
+    "beta-product": ", and when a unit is censored says nothing of its life",
+    "binomial-runs": ", and each stimulus was set without regard to the results",
     "hanson-koopmans": (
-        f"{_SAME} with no weak subpopulation: its log risk is concave in the log of the value."
+        " with no weak subpopulation: its log risk is concave in the log of the value"
     ),
-    "known-shape": f"{_SAME}, which is Weibull with the shape given.",
+    "known-shape": ", which is Weibull with the shape given",
 }
+NEEDS = {
+    "complete": "units",
+    "right-censored": "units, all followed as far as the bound,",
+    "current-status": "tests without injury, at or above the bound,",
+}
+INDEPENDENT = "The units are independent draws from one population"
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +74,8 @@ def tail_bound(
     level: float = 0.95,
     method: str | None = None,
     shape: float | None = None,
+    *,
+    clusters: ArrayLike | None = None,
 ) -> TailBound:
     """By the rule that assumes least, or by `method`; with `shape`, for a Weibull of that shape.
 
@@ -74,53 +83,92 @@ def tail_bound(
     """
     check_sample(sample)
     check_level(level)
-    if np.ndim(p):
-        raise InputError("p must be one number")
-    p, level = Quantile(p).p, float(level)
+    p, level = one_quantile(p).p, float(level)
     if method is not None:
         check_choice("method", method, ASSUMES)
     if (shape is not None) != (method == "known-shape") and method is not None:
         raise InputError("shape= and method='known-shape' go together")
-    if shape is not None:
-        lower = _known_shape(sample, p, level, positive_number("shape", shape))
-        return TailBound(lower, p, level, "known-shape", ASSUMES["known-shape"])
-
-    sample = sample[sample.count > 0]
-    kind = _kind(sample)
-    if method is not None and method not in RULES_FOR[kind]:
-        raise InputError(f"for {kind} data the methods are {', '.join(RULES_FOR[kind])}")
-    for name in [method] if method else RULES_FOR[kind]:
-        found = RULES[name](sample, p, level)
-        if found is not None:
-            return TailBound(float(found), p, level, name, ASSUMES[name])
-    what = {
-        "complete": "units",
-        "right-censored": "units, all followed as far as the bound,",
-        "current-status": "tests without injury, at or above the bound,",
-    }
-    raise NoEstimateError(
-        f"these {sample.n:,} units give no {f'{method} ' if method else ''}bound without a family "
-        f"on the {100 * p:g}% quantile: at least {ranks.units_needed(p, level):,} {what[kind]} "
-        f"would be needed at {100 * level:g}% confidence"
-    )
-
-
-def _kind(sample: Sample) -> str:
-    rows = {kind for kind, mask in sample.kinds().items() if mask.any()}
-    negative = (np.isfinite(sample.lower) & (sample.lower < 0)).any()
-    if (np.isfinite(sample.entry) & ((sample.entry != 0) | negative)).any():
+    if shape is None:
+        ranked = Ranked(sample, clusters)
+        if method is not None and method not in RULES_FOR[ranked.kind]:
+            raise InputError(
+                f"for {ranked.kind} data the methods are {', '.join(RULES_FOR[ranked.kind])}"
+            )
+        if found := ranked.bound(p, level, [method] if method else RULES_FOR[ranked.kind]):
+            return found
         raise NoEstimateError(
-            "no bound without a family exists under left truncation, which hides the low tail. "
-            "Use only the units that were watched from the start"
+            f"these {sample.n:,} units give no {f'{method} ' if method else ''}bound without a "
+            f"family on the {100 * p:g}% quantile: {ranked.needed(p, level)} would be needed at "
+            f"{100 * level:g}% confidence"
         )
-    if rows <= {"exact", "right"}:
-        return "right-censored" if "right" in rows else "complete"
-    if rows <= {"left", "right"}:
-        return "current-status"
-    raise NoEstimateError(
-        "no rule gives a bound without a family for this mix of rows: the rules are for "
-        "complete, right-censored and current-status data"
-    )
+    if clusters is not None:
+        raise InputError("the bound for a known shape takes no clusters")
+    lower = _known_shape(sample, p, level, positive_number("shape", shape))
+    return TailBound(lower, p, level, "known-shape", f"{INDEPENDENT}{ASSUMES['known-shape']}.")
+
+
+class Ranked:
+    """A sample as the rules take it: independent units, with no interval among them."""
+
+    def __init__(self, sample: Sample, clusters: ArrayLike | None) -> None:
+        labels = (
+            None if clusters is None else cluster_codes(clusters, sample.count)[sample.count > 0]
+        )
+        sample, self.units = sample[sample.count > 0], INDEPENDENT
+        self.floor, self.aside, self.worth = -np.inf, "", 1.0
+        kinds = {kind for kind, mask in sample.kinds().items() if mask.any()}
+        negative = (np.isfinite(sample.lower) & (sample.lower < 0)).any()
+        if (np.isfinite(sample.entry) & ((sample.entry != 0) | negative)).any():
+            raise NoEstimateError(
+                "no bound without a family exists under left truncation, which hides the low tail"
+            )
+        self.kind = "right-censored" if "right" in kinds else "complete"
+        if "left" in kinds and kinds <= {"left", "right"}:
+            self.kind = "current-status"
+        elif kinds & {"left", "interval"}:  # no value is lower than this, so the bound holds
+            self.floor = -1e30 if negative else 0.0
+            lower = np.maximum(sample.lower, self.floor)
+            sample = Sample.right_censored(lower, sample.upper < np.inf, sample.count)
+            self.aside = " A failure within an interval is taken at its lower end."
+        self.sample = sample
+        if labels is not None and np.bincount(labels, sample.count).max() > 1:
+            self._allow_for(labels)
+
+    def _allow_for(self, labels: np.ndarray) -> None:
+        """Take as many evenly spaced quantiles as the values are worth independent ones."""
+        if self.kind != "complete":
+            raise NoEstimateError("no bound without a family allows for clusters of censored units")
+        values, count, n = self.sample.lower, self.sample.count, self.sample.n
+        distinct, which = np.unique(values, return_inverse=True)
+        ties = np.bincount(which, count)
+        scores = ndtri((ties.cumsum() - ties / 2) / n)[which]
+        effect = design_effect(correlation(scores, labels, count), labels, count)
+        k = max(round(n / effect), 2)
+        places = np.arange(1, k + 1) * (n + 1) / (k + 1)
+        corners = np.column_stack([ties.cumsum() - ties + 1, ties.cumsum()]).ravel()
+        self.sample, self.worth = (
+            Sample.exact(np.interp(places, corners, distinct.repeat(2))),
+            k / n,
+        )
+        self.units = (
+            f"The {n:,} units, from {len(np.unique(labels)):,} independent clusters, are worth "
+            f"{k:,} independent draws from one population"
+        )
+
+    def bound(self, p: float, level: float, methods: Sequence[str]) -> TailBound | None:
+        """By the first of these rules that gives one."""
+        for name in methods:
+            found = RULES[name](self.sample, p, level)
+            if found is not None and found > self.floor / 1e10:
+                assumes = f"{self.units}{ASSUMES[name]}.{self.aside}"
+                return TailBound(float(found), p, level, name, assumes)
+        return None
+
+    def needed(self, p: float, level: float) -> str:
+        units = int(np.ceil(ranks.units_needed(p, level) / self.worth))
+        return (
+            f"at least {units:,} {NEEDS[self.kind]}{' clustered as these are' * (self.worth < 1)}"
+        )
 
 
 def _known_shape(sample: Sample, p: float, level: float, shape: float) -> float:

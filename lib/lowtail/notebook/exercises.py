@@ -35,5 +35,5 @@ def _matches(answer: Any, expected: Any, rtol: float) -> bool:
             return str(answer).strip().casefold() == expected.casefold()
         given, wanted = np.asarray(answer, dtype=float), np.asarray(expected, dtype=float)
         return given.shape == wanted.shape and np.allclose(given, wanted, rtol=rtol, atol=1e-12)
-    except (TypeError, ValueError, LookupError, AttributeError):  # an answer of another kind
+    except Exception:  # an answer can be anything, and must get its hint
         return False

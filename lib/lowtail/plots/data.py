@@ -21,7 +21,7 @@ MOST_LINES = 200
 def event_plot(sample: Sample, *, xlabel: str = "value", ax: Axes | None = None) -> Axes:
     """A line for each row, from its entry to what was seen. Counts above 1 are written beside."""
     ax = ax or plt.gca()
-    reach = np.where(sample.upper < np.inf, sample.upper, sample.lower)
+    reach = sample.reach
     order = np.argsort(reach, kind="stable")
     order = order[sample.count[order] > 0]
     thinned = np.linspace(0, len(order) - 1, min(len(order), MOST_LINES)).round().astype(int)

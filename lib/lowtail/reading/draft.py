@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from lowtail.base.display import plural
 from lowtail.base.errors import InputError
 from lowtail.reading import cells, columns
 from lowtail.reading.columns import Column
@@ -138,7 +139,3 @@ def without_marks(texts: list[str]) -> tuple[list[str], list[str]]:
         return texts, []
     pairs = [cells.unmarked(text) for text in texts]
     return [value for value, _ in pairs], [meaning for _, meaning in pairs]
-
-
-def plural(n: int, noun: str) -> str:
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"

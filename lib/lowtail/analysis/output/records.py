@@ -9,7 +9,7 @@ from lowtail import __version__
 from lowtail.analysis.answer import Analysis, plain_words
 from lowtail.analysis.groups import Answer, Groups
 from lowtail.analysis.no_failure import NoFailure
-from lowtail.inference.regression.nested import RatioTest
+from lowtail.inference.regression.hypotheses import RatioTest
 from lowtail.inference.targets import Quantile
 
 JSON_VERSION = 1

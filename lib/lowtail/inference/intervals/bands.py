@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lowtail.base.errors import InputError, NoEstimateError
-from lowtail.base.randomness import Seed, generator
+from lowtail.base.randomness import Seed
 from lowtail.engine.batch import Batch
 from lowtail.engine.climbs import Hold
 from lowtail.engine.likelihood import is_large
@@ -19,11 +19,11 @@ from lowtail.inference.intervals.calibration import fewest_resamples
 from lowtail.inference.intervals.interval import Interval, Request
 from lowtail.inference.intervals.profile import Profile
 from lowtail.inference.peak import Peak
-from lowtail.inference.simulation.designs import UNKNOWN_DESIGN, Censor, design_of, drawn, simulated
-from lowtail.inference.simulation.simulators import Model
+from lowtail.inference.simulation.designs import Censor, known_design, new_samples
 from lowtail.inference.targets import Parameter
 
 POINTS = 16
+FEW_GO_NO_GO = 40
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,14 +45,11 @@ def simultaneous_band(request: Request, n_resamples: int, rng: Seed, censor: Cen
     if peak.family.has_lambda:
         raise InputError("a simultaneous band is for the two-parameter families")
     needed = fewest_resamples(1 - request.level, n_resamples)
-    design = design_of(peak, censor)
-    if design is None:
-        raise InputError(f"no simultaneous band, because {UNKNOWN_DESIGN}")
+    design = known_design(peak, censor)
 
     profile = Profile(peak, target)
     y = _spread_out(peak, target.hold(profile.centre, target.points, peak.theta).value)
-    model = Model.at(peak.family.paper, peak.point)
-    batches = simulated(design, model, drawn(design, n_resamples, generator(rng)))
+    batches = new_samples(peak, design, n_resamples, rng)
     roots = np.concatenate([_signed_roots(peak, batch, y) for batch in batches], axis=1)
     if roots.shape[1] < needed:
         raise NoEstimateError("no simultaneous band: too few simulated samples have an estimate")
@@ -68,6 +65,12 @@ def simultaneous_band(request: Request, n_resamples: int, rng: Seed, censor: Cen
         notes.append(
             f"only {roots.shape[1]:,} of {n_resamples:,} simulated samples have an estimate; "
             "the band is conditional on one existing"
+        )
+    kinds = peak.sample.kinds()
+    if (kinds["left"] | kinds["right"]).all() and peak.sample.n < FEW_GO_NO_GO:
+        notes.append(
+            f"with fewer than {FEW_GO_NO_GO} go/no-go tests this band covers less than it claims: "
+            "in simulations of 15 tests, a 95% band held the curve about nine times in ten"
         )
     limits = target.natural(profile.limits(np.array([[lower], [upper]])), peak.family)
     interval = request.answer(limits, "calibrated", notes)
@@ -90,11 +93,18 @@ def _signed_roots(peak: Peak, batch: Batch, y: np.ndarray) -> np.ndarray:
     free = maximise(batch, peak.family, peak.point)
     exists = np.flatnonzero(free.status == 0)
     batch, free = batch.take(exists), free.take(exists)
-    roots, start = np.empty((len(y), len(exists))), peak.point
+    roots, held = np.empty((len(y), len(exists))), free
     for k, z in enumerate(y[:, None] if len(exists) else ()):  # on the true curve, z is y
+        start = _moved_onto(peak, held.point, z[0]) if is_large(peak.point) else peak.point
         held = maximise(batch, peak.family, start, Hold("risk", z, z))
-        if is_large(start):  # a step is costly, so each replicate goes on from where it is
-            start = held.point
         fitted = free.point[1] * z - free.point[0]
         roots[k] = np.sign(z - fitted) * np.sqrt(2 * np.maximum(free.loglik - held.loglik, 0))
     return roots[:, ~np.isnan(roots).any(axis=0)]
+
+
+def _moved_onto(peak: Peak, points: np.ndarray, z: float) -> np.ndarray:
+    """With many covariates a step is costly, so predict where each curve meets the true one."""
+    across = np.append([-1, -z], np.zeros(len(points) - 2))  # in μ and σ, as the covariance is
+    direction = peak.covariance @ across / (across @ peak.covariance @ across)
+    direction[1] *= -1
+    return points + np.outer(direction, z - (points[1] * z - points[0]))

@@ -17,15 +17,8 @@ from lowtail.engine.maximise import maximise
 from lowtail.inference.intervals.interval import Interval, Request
 from lowtail.inference.intervals.profile import Profile, first_root, likelihood_ratio
 from lowtail.inference.peak import Peak
-from lowtail.inference.simulation.designs import (
-    UNKNOWN_DESIGN,
-    Censor,
-    Design,
-    design_of,
-    drawn,
-    simulated,
-)
-from lowtail.inference.simulation.simulators import Luck, Model
+from lowtail.inference.simulation import designs
+from lowtail.inference.simulation.simulators import Design, Luck, Model
 from lowtail.inference.targets import Quantile, Target
 
 if TYPE_CHECKING:
@@ -50,7 +43,7 @@ class SignedRootTest:
         self.kept = list(self._lucks()) if n_resamples * design.units <= MOST_KEPT else None
 
     def _lucks(self) -> Iterator[Luck]:
-        return drawn(self.design, self.n_resamples, generator(self.seed))
+        return designs.drawn(self.design, self.n_resamples, generator(self.seed))
 
     def roots(self, working: float, point: int = 0) -> tuple[float, np.ndarray]:
         """The sample's signed root, and those of the simulated samples that have an estimate."""
@@ -63,7 +56,7 @@ class SignedRootTest:
 
         start, found = null.point[:, 0], [np.empty(0)]
         model = Model.at(peak.family.paper, start)
-        for batch in simulated(self.design, model, self.kept or self._lucks()):
+        for batch in designs.simulated(self.design, model, self.kept or self._lucks()):
             free = maximise(batch, peak.family, start)
             exists = np.flatnonzero(free.status == 0)
             if len(exists):
@@ -87,7 +80,7 @@ def signed_root_test(
     if np.ndim(p) or np.ndim(value):
         raise InputError("p and value must each be one number")
     peak = fit.peak
-    design = design_of(peak, None)
+    design = designs.design_of(peak, None)
     if peak.family.has_lambda or design is None:
         raise InputError("the test needs a two-parameter family and a design that the sample shows")
     if not np.isfinite(y := float(peak.family.to_y(value))):
@@ -113,7 +106,9 @@ def fewest_resamples(chance: float, n_resamples: int) -> int:
     return needed
 
 
-def calibrated(request: Request, n_resamples: int, rng: Seed, censor: Censor | None) -> Interval:
+def calibrated(
+    request: Request, n_resamples: int, rng: Seed, censor: designs.Censor | None
+) -> Interval:
     peak, target, tail = request.peak, request.target, request.tails[:, 0]
     needed = fewest_resamples(min(min(p, 1 - p) for p in tail if 0 < p < 1), n_resamples)
 
@@ -123,9 +118,9 @@ def calibrated(request: Request, n_resamples: int, rng: Seed, censor: Censor | N
 
     if peak.family.has_lambda:
         return fall_back("calibration is for the two-parameter families")
-    design = design_of(peak, censor)
+    design = designs.design_of(peak, censor)
     if design is None:
-        return fall_back(UNKNOWN_DESIGN)
+        return fall_back(designs.UNKNOWN_DESIGN + designs.GIVE_A_DESIGN)
 
     # One search for each limit that is asked for: the lower ones, and then the upper.
     test, size = SignedRootTest(peak, target, design, n_resamples, rng), len(target.points)

@@ -26,13 +26,8 @@ def widened(request: Request, clusters: ArrayLike) -> Request:
     noisy to be trusted where it is the smaller of the two.
     """
     peak, target, count = request.peak, request.target, request.peak.sample.count
-    labels = label_codes("clusters", clusters, count)
+    labels = cluster_codes(clusters, count)
     size = len(np.unique(labels[count > 0]))
-    if size < FEWEST:
-        raise InputError(
-            f"too few clusters: {size} cannot show how much clusters differ, and at least "
-            f"{FEWEST} are needed. Fit each on its own, or as a level of a regression"
-        )
     units = Resampler.of(count, None, labels)
     with np.errstate(invalid="ignore"):
         left_out = target.working(jackknife(peak, units))
@@ -66,11 +61,37 @@ def effective_number(sizes: np.ndarray) -> float:
     return float(sizes.sum() ** 2 / (sizes**2).sum())
 
 
+def cluster_codes(clusters: ArrayLike, count: np.ndarray) -> np.ndarray:
+    labels = label_codes("clusters", clusters, count)
+    if (size := len(np.unique(labels[count > 0]))) < FEWEST:
+        raise InputError(
+            f"too few clusters: {size} cannot show how much clusters differ, and at least "
+            f"{FEWEST} are needed. Fit each on its own, or as a level of a regression"
+        )
+    return labels
+
+
+def correlation(scores: np.ndarray, labels: np.ndarray, count: np.ndarray) -> float:
+    """Of two units in one cluster, by a one-way analysis of variance; never below 0."""
+    sizes, n = np.bincount(labels, count), count.sum()
+    clusters = np.count_nonzero(sizes)
+    if clusters == n:
+        return 0.0
+    scores = scores - np.average(scores, weights=count)
+    means = np.bincount(labels, count * scores) / np.maximum(sizes, 1)
+    between = sizes @ means**2 / (clusters - 1)
+    within = count @ (scores - means[labels]) ** 2 / (n - clusters)
+    typical = (n - sizes @ sizes / n) / (clusters - 1)
+    return max(0.0, (between - within) / (between + (typical - 1) * within or 1))
+
+
+def design_effect(correlation: float, labels: np.ndarray, count: np.ndarray) -> float:
+    """How many of these units are worth one independent unit."""
+    sizes = np.bincount(labels, count)
+    return float(1 + (sizes @ sizes / sizes.sum() - 1) * correlation)
+
+
 def too_few_to_resample(units: Resampler) -> tuple[str, ...]:
     size = int(units.count.sum())
-    if size >= FEWEST_TO_RESAMPLE:
-        return ()
-    return (
-        f"only {size} clusters: a bootstrap of so few gives limits that are too narrow. "
-        "The calibrated interval with clusters is safer",
-    )
+    note = f"only {size} clusters: a bootstrap of so few gives limits that are too narrow"
+    return () if size >= FEWEST_TO_RESAMPLE else (note,)

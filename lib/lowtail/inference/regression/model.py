@@ -8,20 +8,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
+from scipy.linalg import null_space
+from scipy.special import ndtri, stdtrit
 
+from lowtail.base.columns import label_codes
 from lowtail.base.display import Tabular
 from lowtail.base.errors import InputError, announce, check_choice
+from lowtail.base.randomness import Seed
 from lowtail.base.sample import Sample, check_sample
 from lowtail.engine.layout import Bounds
+from lowtail.engine.maximise import maximise
 from lowtail.families.table import FAMILIES, family_named
 from lowtail.inference.estimation import Estimates, estimate, log_jacobian
 from lowtail.inference.fitting import Fit
 from lowtail.inference.intervals.interval import Interval, tails
-from lowtail.inference.peak import Regressors
+from lowtail.inference.peak import Peak, Regressors
+from lowtail.inference.regression import hypotheses
 from lowtail.inference.regression.existence import check_overlap
 from lowtail.inference.regression.formulas import Formula, has_levels
-from lowtail.inference.regression.nested import RatioTest, coefficient_limits, separate_spreads
+from lowtail.inference.regression.hypotheses import ClusterJackknife, RatioTest, ratio_test
+from lowtail.inference.regression.nested import coefficient_limits, separate_spreads
 from lowtail.inference.regression.orthogonal import OrthogonalTerms
 from lowtail.inference.targets import Parameter
 
@@ -90,7 +96,14 @@ class Regression(Tabular):
             lower, upper = value + coefficient_limits(self._centre.peak, direction, error, z)
         return Interval(float(value), float(lower), float(upper), method, level, side)
 
-    def test(self, term: str) -> RatioTest:
+    def test(
+        self,
+        term: str,
+        *,
+        clusters: ArrayLike | None = None,
+        n_resamples: int | None = None,
+        rng: Seed = None,
+    ) -> RatioTest:
         """The likelihood-ratio test that every coefficient of this term is 0."""
         check_choice("term", term, self.terms)
         formula, family = self._formula, FAMILIES[self.family]
@@ -101,12 +114,49 @@ class Regression(Tabular):
         x = OrthogonalTerms(matrix, names, self.sample.count > 0).x
         without = estimate(Bounds.of(self.sample, family), self.sample.count, family, _some(x))
         rise = self._found.loglik - without.loglik
-        return RatioTest.of(f"{term} has no effect", rise, len(formula.names) - len(names))
+        test = ratio_test(f"{term} has no effect", rise, len(formula.names) - len(names))
+        every, present = self._basis.x, self.sample.count > 0
+        kept = x[:, present] @ every[:, present].T / present.sum()  # each x is orthonormal
+        if clusters is not None:
+            jackknife = ClusterJackknife(clusters, self.sample.count)
+            dropped = null_space(kept).T if len(kept) else np.eye(len(every))
+            return jackknife.test(test, dropped @ self._reweighted(jackknife.weights)[1:])
+        if not n_resamples:
+            return test
+        regressors = Regressors(every, without.slopes @ x)
+        null = Peak(self.sample, family, without.mu, without.sigma, None, (), regressors)
+        return hypotheses.bartlett(test, hypotheses.simulated_rises(null, kept, n_resamples, rng))
 
-    def test_spread(self, groups: ArrayLike) -> RatioTest:
+    def test_spread(
+        self,
+        groups: ArrayLike,
+        *,
+        clusters: ArrayLike | None = None,
+        n_resamples: int | None = None,
+        rng: Seed = None,
+    ) -> RatioTest:
         """The likelihood-ratio test that σ is the same in these groups: a label for each row."""
-        rise, size = separate_spreads(self._centre.peak, groups)
-        return RatioTest.of("the groups share one σ", rise, size - 1)
+        peak, codes = self._centre.peak, label_codes("groups", groups, self.sample.count)
+        rise, size = separate_spreads(peak, codes)
+        test = ratio_test("the groups share one σ", rise, size - 1)
+        return hypotheses.between_groups(test, peak, codes, ["sigma"], clusters, n_resamples, rng)
+
+    def cluster_errors(self, clusters: ArrayLike) -> pd.DataFrame:
+        """DOC"""
+        jackknife = ClusterJackknife(clusters, self.sample.count)
+        values = self._basis.to_coefficients @ self._reweighted(jackknife.weights)
+        error = np.sqrt(np.diag(jackknife.covariance(values)))
+        estimate, reach = self.coefficients, stdtrit(jackknife.df, 0.975) * error
+        columns = {"estimate": estimate, "standard error": error}
+        return pd.DataFrame(columns | {"lower": estimate - reach, "upper": estimate + reach})
+
+    def _reweighted(self, weights: np.ndarray) -> np.ndarray:
+        """μ and the slopes in the orthogonal terms, with a column for each row of `weights`."""
+        peak = self._centre.peak
+        found = maximise(peak.layout.weigh(weights), peak.family, peak.point)
+        a, b, *c = np.where(found.status == 0, found.point, np.nan)
+        shifts = np.array([a, *np.negative(c)]) * self.sigma / b
+        return np.append(self._found.mu, self._found.slopes)[:, None] + shifts
 
     @cached_property
     def _centre(self) -> Fit:

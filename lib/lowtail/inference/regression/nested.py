@@ -1,17 +1,9 @@
 """A regression beside a smaller or a larger one: tests, and limits for a coefficient."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Self
-
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.linalg import null_space
 from scipy.optimize import minimize
-from scipy.special import chdtrc
 
-from lowtail.base.columns import label_codes
-from lowtail.base.display import Tabular
 from lowtail.base.errors import InputError, NoEstimateError
 from lowtail.engine.climbs import Hold
 from lowtail.engine.existence import Status
@@ -20,25 +12,6 @@ from lowtail.engine.likelihood import evaluate
 from lowtail.engine.maximise import maximise
 from lowtail.inference.intervals.profile import shifts_at
 from lowtail.inference.peak import Peak
-
-
-@dataclass(frozen=True, repr=False)
-class RatioTest(Tabular):
-    """Twice the rise in log-likelihood, against χ². In small samples it rejects too often."""
-
-    hypothesis: str
-    statistic: float
-    df: int
-    p_value: float
-
-    @classmethod
-    def of(cls, hypothesis: str, rise: float, df: int) -> Self:
-        statistic = max(2 * float(rise), 0.0)
-        return cls(hypothesis, statistic, df, float(chdtrc(df, statistic)))
-
-    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
-        rows = [("χ²", "df", "p-value"), (self.statistic, self.df, self.p_value)]
-        return f"Likelihood-ratio test that {self.hypothesis}", rows
 
 
 def coefficient_limits(
@@ -68,10 +41,9 @@ def _held(peak: Peak, direction: np.ndarray, shift: float) -> float:
     return found.loglik[0]
 
 
-def separate_spreads(peak: Peak, groups: ArrayLike) -> tuple[float, int]:
+def separate_spreads(peak: Peak, codes: np.ndarray) -> tuple[float, int]:
     """The rise in log-likelihood when each group has its own σ, and the number of groups."""
     count = peak.sample.count
-    codes = label_codes("groups", groups, count)
     members = [(codes == code) & (count > 0) for code in np.unique(codes[count > 0])]
     if not 2 <= len(members) <= 100:
         raise InputError(f"a test of the spread takes 2 to 100 groups; got {len(members):,}")

@@ -20,8 +20,7 @@ from lowtail.inference.peak import Refits
 from lowtail.inference.resampling.jackknife import jackknife
 from lowtail.inference.resampling.rules import RULES, acceleration, apply_rule
 from lowtail.inference.resampling.weights import Resampler
-from lowtail.inference.simulation.designs import UNKNOWN_DESIGN, Censor, design_of, drawn, simulated
-from lowtail.inference.simulation.simulators import Model
+from lowtail.inference.simulation.designs import Censor, known_design, new_samples
 from lowtail.inference.targets import Target, Theta, check_target
 
 SCHEMES = ("frw", "resample", "parametric")
@@ -132,10 +131,8 @@ def bootstrap(
     if scheme == "parametric":
         if strata is not None or clusters is not None:
             raise InputError("the parametric bootstrap takes neither strata nor clusters")
-        if (study := design_of(fit.peak, design)) is None:
-            raise InputError(UNKNOWN_DESIGN)
-        model, notes = Model.at(fit.peak.family.standard(fit.lam), fit.peak.point), study.notes
-        batches = simulated(study, model, drawn(study, n_resamples, rng))
+        study = known_design(fit.peak, design)
+        batches, notes = new_samples(fit.peak, study, n_resamples, rng), study.notes
     else:
         if design is not None:
             raise InputError("design= belongs to the parametric bootstrap")

@@ -1,38 +1,39 @@
 """Simulating a sample again: new values, censored as the study would have censored them."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Protocol
 
 import numpy as np
 
 from lowtail.base.errors import InputError
+from lowtail.base.randomness import Seed, generator
 from lowtail.base.sample import Sample
+from lowtail.base.spacing import resembles_a_staircase, rungs
 from lowtail.engine.batch import Batch, blocks
 from lowtail.engine.layout import Bounds
 from lowtail.inference.peak import Peak
 from lowtail.inference.simulation.follow_up import follow_up_of, informative
-from lowtail.inference.simulation.simulators import Inspected, Luck, Model, Stopped, packed
+from lowtail.inference.simulation.simulators import (
+    Design,
+    Inspected,
+    Luck,
+    Model,
+    Staircase,
+    Stopped,
+    packed,
+)
 from lowtail.inference.simulation.unit_by_unit import WithCovariates, by_unit
 
 Censor = Callable[[np.ndarray], Sample | tuple[np.ndarray, np.ndarray]]
 """Takes one simulated value for each unit, in row order; returns a Sample or (lower, upper)."""
 
 MAX_UNITS = 20_000_000
-UNKNOWN_DESIGN = (
-    "this mix of rows does not show how a new sample would be censored; "
-    "pass design=, a function that censors simulated values"
+UNKNOWN_DESIGN = "this mix of rows does not show how a new sample would be censored"
+GIVE_A_DESIGN = "; pass design=, a function that censors simulated values"
+NO_STAIRCASE = (
+    "the loads resemble an up-and-down staircase, but the rows are not in its order with one "
+    "step throughout. So they are simulated as set beforehand, which for a staircase makes the "
+    "limits too narrow"
 )
-
-
-class Design(Protocol):
-    units: int
-    """The columns that one simulated sample takes."""
-    notes: tuple[str, ...]
-    """What a user should be told was assumed."""
-
-    def draw(self, replicates: int, rng: np.random.Generator) -> Luck: ...
-
-    def simulate(self, model: Model, luck: Luck) -> Batch: ...
 
 
 def design_of(peak: Peak, censor: Censor | None) -> Design | None:
@@ -52,8 +53,36 @@ def design_of(peak: Peak, censor: Censor | None) -> Design | None:
         x, shift = peak.covariates
         units = informative(bounds, count)
         return WithCovariates(follow_up, x[:, units], shift[units] / peak.sigma)
-    failures = follow_up.stopped_at()
-    return Stopped(len(follow_up.time), failures) if failures else Inspected(*follow_up)
+    if failures := follow_up.stopped_at():
+        return Stopped(len(follow_up.time), failures)
+    design = Inspected(follow_up)
+    if is_adaptive(peak.sample):
+        loads, failed = peak.sample.reach, peak.sample.upper < np.inf
+        ladder = rungs(loads, failed) if (count == 1).all() else None
+        if ladder is not None:
+            return Staircase((peak.family.to_y(ladder) - peak.mu) / peak.sigma)
+        design.notes = (NO_STAIRCASE,)
+    return design
+
+
+def is_adaptive(sample: Sample) -> bool:
+    """Whether these are go/no-go tests whose loads seem to have followed the results."""
+    kinds = sample.kinds()
+    if not (kinds["left"] | kinds["right"]).all() or (sample.entry > 0).any():
+        return False
+    return resembles_a_staircase(sample.reach, kinds["left"], sample.count)
+
+
+def known_design(peak: Peak, censor: Censor | None) -> Design:
+    if (design := design_of(peak, censor)) is None:
+        raise InputError(UNKNOWN_DESIGN + GIVE_A_DESIGN)
+    return design
+
+
+def new_samples(peak: Peak, design: Design, replicates: int, rng: Seed) -> Iterator[Batch]:
+    """From the fitted distribution, a block at a time."""
+    model = Model.at(peak.family.standard(peak.lam), peak.point)
+    return simulated(design, model, drawn(design, replicates, generator(rng)))
 
 
 def drawn(design: Design, replicates: int, rng: np.random.Generator) -> Iterator[Luck]:
@@ -114,3 +143,10 @@ class CallersDesign:
                 f"design must return a Sample or (lower, upper) of {len(values)} units"
             )
         return ends
+
+
+def workload(sample: Sample) -> int:
+    """Of a simulation, in units. Survivors that share a value are tallied cheaply."""
+    survivors = (sample.upper == np.inf) & (sample.count > 0)
+    distinct = len(np.unique(sample.lower[survivors]))
+    return sample.n_failures + distinct + (sample.n - sample.n_failures - distinct) // 20

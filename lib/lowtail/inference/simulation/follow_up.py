@@ -4,6 +4,8 @@
   beyond its own time from the reverse Kaplan–Meier estimate (Davison and Hinkley 1997, §3.5).
 - The same, with every survivor at the last failure: the test was stopped at that failure.
 - Current-status rows keep their stimulus.
+- Exact, left- and right-censored rows. A censored row keeps its load, an exact row draws one as in
+  the first rule, and a failure's value is recorded as often as it was.
 - Rows grouped on one grid keep the grid, and withdrawals follow the first rule.
 """
 
@@ -22,14 +24,18 @@ class FollowUp(NamedTuple):
     known: np.ndarray
     grid: np.ndarray | None
     """The inspections: None for a constant watch, and empty for one look at the end."""
+    timed: float = 1.0
+    """Under a constant watch, the chance that a failure's value is recorded."""
 
     def take(self, units: np.ndarray) -> "FollowUp":
-        return FollowUp(self.entry[units], self.time[units], self.known[units], self.grid)
+        entry, time, known = self.entry[units], self.time[units], self.known[units]
+        return FollowUp(entry, time, known, self.grid, self.timed)
 
     def stopped_at(self) -> int:
         """The number of failures at which the test was stopped, or 0 if it was not."""
         ends, failures = self.time[self.known], self.time[~self.known]
-        if self.grid is not None or (self.entry > -np.inf).any() or not (ends.size * failures.size):
+        watched_throughout = self.grid is None and self.timed == 1 and (self.entry == -np.inf).all()
+        if not (watched_throughout and ends.size and failures.size):
             return 0
         return len(failures) if (ends == failures.max()).all() else 0
 
@@ -50,15 +56,30 @@ def follow_up_of(bounds: Bounds, count: np.ndarray) -> FollowUp | None:
     if (exact | survived).all():
         return FollowUp(entry, time, survived, None)
     if exact.any():
-        return None
+        left = from_entry & ~survived & ~exact
+        if not (exact | survived | left).all() or _are_limits(time[left], time[exact], survived):
+            return None
+        return FollowUp(entry, time, ~exact, None, exact.sum() / (~survived).sum())
     if (survived | from_entry).all():
         return FollowUp(entry, time, np.ones(len(units), dtype=bool), np.empty(0))
     shown = np.concatenate([lower[~from_entry], upper])
-    empty = np.array([bounds.lower, bounds.upper])[
-        :, count == 0
-    ]  # an empty cell marks the grid too
-    for points in np.append(shown, empty), shown:
+    marks = np.append(bounds.lower[count == 0], bounds.upper[count == 0])  # of empty cells
+    for points in np.append(shown, marks), shown, _without_stray_ends(lower, upper, from_entry):
         grid = np.unique(points[np.isfinite(points)])
-        if (grid[np.searchsorted(grid, lower[~survived], side="right")] == upper[~survived]).all():
+        above = np.searchsorted(grid, lower[~survived], side="right")
+        if (grid[above.clip(max=len(grid) - 1)] == upper[~survived]).all():
             return FollowUp(entry, time, survived, grid)
     return None
+
+
+def _are_limits(left: np.ndarray, exact: np.ndarray, survived: np.ndarray) -> bool:
+    """Limits of detection lie low among the values. Loads that injured lie high."""
+    shared_floor = len(np.unique(left)) < len(left) and left.max() <= exact.min()
+    return bool(shared_floor or (not survived.any() and np.median(left) < np.median(exact)))
+
+
+def _without_stray_ends(lower: np.ndarray, upper: np.ndarray, from_entry: np.ndarray) -> np.ndarray:
+    """The failures' bounds, and the last survivor's if it lies beyond: others may be in a cell."""
+    failed = upper < np.inf
+    last = max(upper[failed].max(), lower.max())
+    return np.concatenate([lower[failed & ~from_entry], upper[failed], [last]])

@@ -4,13 +4,14 @@ Every draw is conditional on its unit's entry. A unit's luck is a standard expon
 cumulative hazard it survives after entry, so the same luck can be replayed under any model.
 """
 
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from lowtail.engine.batch import Batch, Kind, RowSet
 from lowtail.engine.layout import Bounds
 from lowtail.families.standard import Standard
+from lowtail.inference.simulation.follow_up import FollowUp
 
 
 class Model(NamedTuple):
@@ -44,17 +45,35 @@ class Luck(NamedTuple):
     """Where each unit's watch would end."""
     leaving: np.ndarray = np.empty(0)
     """The number of units that have each end."""
+    timed: np.ndarray | bool = True
+    """Whether each unit's value would be recorded, if it failed."""
+
+
+class Design(Protocol):
+    """A way of testing. The same luck can be replayed under any model."""
+
+    units: int
+    """The columns that one simulated sample takes."""
+    notes: tuple[str, ...]
+    """What a user should be told was assumed."""
+
+    def draw(self, replicates: int, rng: np.random.Generator) -> Luck: ...
+
+    def simulate(self, model: Model, luck: Luck) -> Batch: ...
 
 
 class Inspected:
     """Each unit is watched from its entry to an end: throughout, on a grid, or only at the end."""
 
-    notes: tuple[str, ...] = ()
-
-    def __init__(
-        self, entry: np.ndarray, time: np.ndarray, known: np.ndarray, grid: np.ndarray | None
-    ) -> None:
-        """The end is `time` where `known`, and otherwise at or beyond it."""
+    def __init__(self, follow_up: FollowUp) -> None:
+        entry, time, known, grid, self.timed = follow_up
+        self.notes: tuple[str, ...] = ()
+        if self.timed < 1:
+            self.notes = (
+                "some failures have a value and others only a bound, so the test is simulated as "
+                "one in which each unit is taken to a load set beforehand, and a failure's value "
+                f"is recorded with a chance of {self.timed:.0%}",
+            )
         self.units, self.grid = len(entry), grid
         last = np.inf if grid is None or len(grid) == 0 else grid[-1]
         self.ends = np.unique(np.append(time[known], last))
@@ -82,9 +101,8 @@ class Inspected:
     def draw(self, replicates: int, rng: np.random.Generator) -> Luck:
         end = self.draw_ends(replicates, rng)
         hazard = rng.standard_exponential(end.shape)
-        return Luck(
-            hazard, end, _tally(np.arange(replicates)[:, None], end, replicates, len(self.ends))
-        )
+        leaving = _tally(np.arange(replicates)[:, None], end, replicates, len(self.ends))
+        return Luck(hazard, end, leaving, draw_timed(self.timed, end.shape, rng))
 
     def simulate(self, model: Model, luck: Luck) -> Batch:
         hazard, replicates = luck.hazard, len(luck.hazard)
@@ -104,12 +122,14 @@ class Inspected:
             RowSet.of("entry", entered, self.entries[self.entries > -np.inf]),
         ]
         if self.grid is None:
-            weight, values = packed(
-                np.bincount(replicate, minlength=replicates), model.value(hazard)
-            )
-            rows.append(RowSet.of("exact", weight, values))
-        else:
-            if len(self.grid):
+            # A unit that is taken on until it fails always has a value.
+            timed = slice(None) if self.timed == 1 else np.take(luck.timed, cells) | (end == finite)
+            lengths = np.bincount(replicate[timed], minlength=replicates)
+            rows.append(RowSet.of("exact", *packed(lengths, model.value(hazard[timed]))))
+            if isinstance(timed, np.ndarray):
+                replicate, unit, end = replicate[~timed], unit[~timed], end[~timed]
+        if self.grid is not None or self.timed < 1:
+            if self.grid is not None and len(self.grid):
                 tops, below = self.grid, np.append(-np.inf, self.grid[:-1])
                 found = np.searchsorted(model.hazard(self.grid), hazard)
             else:
@@ -152,6 +172,41 @@ class Stopped:
         survivors = np.full((len(values), 1), self.at_risk[-1] - 1.0)
         failed = RowSet.of("exact", np.ones(values.shape), values)
         return Batch((failed, RowSet.of("right", survivors, values[:, -1:])))
+
+
+class Staircase:
+    """An up-and-down test: one step down after a failure, and one step up after a survivor."""
+
+    notes: tuple[str, ...] = (
+        "each load is one step down from a failure or one step up from a survivor, so the test is "
+        "simulated as an up-and-down staircase from the same first load",
+    )
+
+    def __init__(self, rungs: np.ndarray) -> None:
+        """`rungs` has every load that could be reached, with the first in the middle."""
+        self.rungs, self.units = rungs, len(rungs) // 2
+
+    def draw(self, replicates: int, rng: np.random.Generator) -> Luck:
+        return Luck(rng.standard_exponential((replicates, self.units)))
+
+    def simulate(self, model: Model, luck: Luck) -> Batch:
+        hazard, replicate = model.hazard(self.rungs), np.arange(len(luck.hazard))
+        rung = np.full(len(replicate), self.units)
+        tally = np.zeros((2, len(replicate), len(self.rungs)))
+        for unit in luck.hazard.T:
+            failed = (unit <= hazard[rung]).astype(int)
+            tally[failed, replicate, rung] += 1
+            rung += 1 - 2 * failed
+        used = tally.any(axis=1) & np.isfinite(self.rungs)  # at a load of 0 nothing is learnt
+        survived = RowSet.of("right", tally[0][:, used[0]], self.rungs[used[0]])
+        broke = RowSet.of("left", tally[1][:, used[1]], self.rungs[used[1]])
+        return Batch(tuple(rows for rows in (broke, survived) if rows.weight.size))
+
+
+def draw_timed(
+    chance: float, shape: tuple[int, ...], rng: np.random.Generator
+) -> np.ndarray | bool:
+    return chance == 1 or rng.random(shape) < chance
 
 
 def _numbered(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ import numpy as np
 from lowtail.engine.batch import Batch
 from lowtail.engine.layout import Bounds
 from lowtail.inference.simulation.follow_up import FollowUp
-from lowtail.inference.simulation.simulators import Inspected, Luck, Model
+from lowtail.inference.simulation.simulators import Inspected, Luck, Model, draw_timed
 
 
 class WithCovariates:
@@ -14,9 +14,9 @@ class WithCovariates:
         self.follow_up, self.x, self.shift, self.units = follow_up, x, shift, len(shift)
         self.groups = _run_together(follow_up, x)
         parts = [follow_up.take(members) for members in self.groups]
-        self.ends = [Inspected(*part) for part in parts]
+        self.ends = [Inspected(part) for part in parts]
         self.stops = [part.stopped_at() for part in parts]
-        self.notes: tuple[str, ...] = ()
+        self.notes = self.ends[0].notes
         if any(self.stops):
             self.notes = (
                 "where a group's survivors all stop at its last failure, it is simulated as a "
@@ -29,7 +29,7 @@ class WithCovariates:
         for members, ends, stop in zip(self.groups, self.ends, self.stops):
             if not stop:
                 end[:, members] = ends.ends[ends.draw_ends(replicates, rng)]
-        return Luck(hazard, end)
+        return Luck(hazard, end, timed=draw_timed(self.follow_up.timed, end.shape, rng))
 
     def simulate(self, model: Model, luck: Luck) -> Batch:
         model, entry, end = model.given(self.x), self.follow_up.entry, luck.end.copy()
@@ -38,20 +38,21 @@ class WithCovariates:
             if stop:
                 end[:, members] = np.sort(value[:, members])[:, [stop - 1]]
 
-        lower, upper = self._found(value, end)
+        lower, upper = self._found(value, end, luck.timed)
         lower = np.maximum(np.where(value <= end, lower, end), entry)
         upper = np.where(value <= end, upper, np.inf)
         entry = np.broadcast_to(entry, value.shape)
         bounds = Bounds(lower, upper, entry, upper - lower).standardised(self.shift, 1)
         return by_unit(bounds, self.x)
 
-    def _found(self, value: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _found(
+        self, value: np.ndarray, end: np.ndarray, timed: np.ndarray | bool
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The bounds that a failure would be given."""
         grid = self.follow_up.grid
-        if grid is None:
-            return value, value
-        if len(grid) == 0:
-            return np.full(value.shape, -np.inf), end
+        if grid is None or len(grid) == 0:
+            timed = (grid is None) & (timed | (end == np.inf))
+            return np.where(timed, value, -np.inf), np.where(timed, value, end)
         cell = np.searchsorted(grid, value).clip(max=len(grid) - 1)
         return np.append(-np.inf, grid)[cell], grid[cell]
 

@@ -1,0 +1,154 @@
+"""Units that can fail in several ways: a fit for each mode, and the risk from all together."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lowtail.base.columns import label_codes
+from lowtail.base.display import Tabular
+from lowtail.base.errors import InputError, NoEstimateError, announce, refuse_rows
+from lowtail.base.randomness import Seed, check_resamples, generator
+from lowtail.base.sample import Sample, check_sample
+from lowtail.engine.batch import blocks
+from lowtail.inference.family_check import Check, quick_check
+from lowtail.inference.fitting import Fit, fit
+from lowtail.inference.intervals.interval import Interval, tails, within_range
+from lowtail.inference.resampling.rules import apply_rule
+from lowtail.inference.resampling.weights import Resampler
+from lowtail.inference.targets import Quantile, Risk, Target, Theta, Values, one_quantile
+from lowtail.limits import DesignLimit, FamilyBound, by_the_rule
+
+INDEPENDENT = "The modes are taken to act independently."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FailureModes(Tabular):
+    """The risk from all modes is 1 − Π(1 − Fₖ), which takes them as independent."""
+
+    sample: Sample
+    fits: Mapping[Hashable, Fit]
+    """For each mode that has enough failures, with the other modes' failures as survivors."""
+    too_few: Mapping[Hashable, Fit]
+    """The other modes. So that their risk still counts, they borrow the spread of all failures."""
+    warnings: tuple[str, ...]
+
+    @property
+    def _every(self) -> list[Fit]:
+        return [*self.fits.values(), *self.too_few.values()]
+
+    def value(self, target: Target) -> Values:
+        """DOC"""
+        return target.shaped(_together(target, [each.peak.theta for each in self._every])[0])
+
+    def interval(
+        self,
+        target: Target,
+        *,
+        level: float = 0.95,
+        side: str = "both",
+        n_resamples: int = 2000,
+        rng: Seed = None,
+        clusters: ArrayLike | None = None,
+    ) -> Interval:
+        """DOC"""
+        check_resamples(n_resamples)
+        estimate, rng = self.value(target), generator(rng)
+        units, parts, notes = Resampler.of(self.sample.count, None, clusters), [], list[str]()
+        for at in blocks(n_resamples, len(self.sample)):
+            weights = units.draw("frw", at.stop - at.start, rng)  # one matrix serves every mode
+            peaks = [each.peak for each in self._every]
+            parts.append(
+                _together(target, [p.refit([p.layout.weigh(weights)]).theta for p in peaks])
+            )
+        values = np.concatenate(parts)
+        values = values[~np.isnan(values).any(axis=1)].T
+        limits, rule = apply_rule(
+            np.atleast_1d(estimate), values, "bc", tails(level, side), None, notes
+        )
+        lower, upper = map(target.shaped, within_range(limits, target, peaks[0].family, notes))
+        return Interval(estimate, lower, upper, rule, level, side, target, announce(notes))
+
+    def design_limit(
+        self, p: float, level: float = 0.95, clusters: ArrayLike | None = None, rng: Seed = None
+    ) -> DesignLimit:
+        """DOC"""
+        target = one_quantile(p)
+
+        def family_bound(sample: Sample) -> FamilyBound:
+            checks = [quick_check(each.peak, rng, clusters) for each in self.fits.values()]
+            made = [check for check in checks if isinstance(check, Check)]
+            worst = min(made, key=lambda check: check.p_value) if made else "none was possible"
+            if isinstance(worst, Check):  # each mode has had its chance of a false alarm
+                worst = replace(worst, p_value=min(1, worst.p_value * len(made)))
+            options: dict[str, Any] = {"level": level, "rng": rng, "clusters": clusters}
+            interval = partial(self.interval, target, side="lower", **options)
+            return FamilyBound(self._every[0].peak.family.title, worst, interval)
+
+        return by_the_rule(self.sample, target.p, level, clusters, family_bound)
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        each = {**self.fits, **self.too_few}.items()
+        rows = [(str(mode), fit.sample.n_failures, fit.mu, fit.sigma) for mode, fit in each]
+        caption = f"A {self._every[0].peak.family.title} fit to each failure mode. {INDEPENDENT}"
+        return caption, [("mode", "failures", "mu", "sigma"), *rows]
+
+
+def failure_modes(
+    sample: Sample, modes: ArrayLike, family: str = "weibull", *, shape: float | None = None
+) -> FailureModes:
+    """DOC"""
+    check_sample(sample)
+    if family == "gengamma":
+        raise InputError("failure modes are for the two-parameter families")
+    pooled, failed = fit(sample, family, shape=shape), (sample.upper < np.inf) & (sample.count > 0)
+    cause = "it failed at an unknown value, so it does not show what the other modes survived"
+    refuse_rows(failed & (sample.lower == -np.inf), cause)
+    labels = np.array(modes, dtype=object)
+    if labels.shape == failed.shape:
+        labels[~failed] = ""  # a survivor needs no label
+    codes = label_codes("modes", labels, sample.count)
+
+    fits, too_few, notes = {}, {}, []
+    for code in np.unique(codes[failed]):
+        own = failed & (codes == code)
+        mode = labels[own.argmax()]
+        alone = Sample(
+            sample.lower, np.where(own, sample.upper, np.inf), sample.count, sample.entry
+        )
+        with suppress(NoEstimateError):
+            if alone.n_failures > 1 or shape:
+                fits[mode] = fit(alone, family, shape=shape)
+        if mode not in fits:
+            too_few[mode] = fit(alone, family, sigma=pooled.sigma)
+            notes.append(
+                f"mode {mode} has too few failures ({alone.n_failures}) for a fit of its own. In "
+                "the risk from all modes, it has the spread of all the failures pooled"
+            )
+    return FailureModes(sample, fits, too_few, announce(notes))
+
+
+def _together(target: Target, thetas: list[Theta]) -> np.ndarray:
+    """The target for the risk from all modes: an array (replicates, points)."""
+    family = thetas[0].family
+
+    def risk(y: np.ndarray) -> np.ndarray:
+        hazards = [family.paper.cumulative_hazard((y - t.mu) / t.sigma) for t in thetas]
+        return -np.expm1(-np.sum(hazards, axis=0))
+
+    if isinstance(target, Risk):
+        return risk(family.to_y(target.points))
+    if not isinstance(target, Quantile):
+        raise InputError("the modes together have no parameter; ask for lt.Quantile or lt.Risk")
+    # No mode alone has reached p by then, and one at least has reached its share of p.
+    low = np.min([Quantile(target.points / len(thetas)).working(t) for t in thetas], axis=0)
+    high = np.min([target.working(t) for t in thetas], axis=0)
+    for _ in range(45):
+        middle = (low + high) / 2
+        short = risk(middle) < target.points
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return family.to_t(high)

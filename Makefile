@@ -43,6 +43,8 @@ bench: $(READY) ## Measure speed and memory, beside R where it is installed
 	$(BIN)/python tests/benchmarks/turnbull.py
 
 rates: $(READY) ## Measure the error rates of docs/error-rates.md
+	$(BIN)/python tests/benchmarks/whole_way.py
+	$(BIN)/python tests/benchmarks/laboratories.py
 	$(BIN)/python tests/benchmarks/error_rates.py
 
 html: $(READY) ## Build a static site of the notebooks in build/html

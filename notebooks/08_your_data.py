@@ -11,11 +11,12 @@
 #
 # This report fits a distribution to one file of tests, and says how far its low tail can be
 # trusted. The risk $F(t)$ is the fraction of units that fail at or below the value $t$. A quantile
-# turns that round: the 10% quantile is the value at which the risk is 10%.
+# turns that round: the 10% quantile is the value at which the risk is 10%. A *design limit* is a
+# lower confidence bound on a quantile. It is the number to write down.
 
 # %% tags=["parameters"]
 data_file = ""  # CSV, TSV or xlsx, with the columns of docs/input-files.md; "" for the example
-read_options = {}  # those of lt.read_sample, such as {"value": "force", "where": "batch=A"}
+read_options = {}  # those of lt.read_sample, such as {"value": "force", "mode": "cause"}
 family = "weibull"
 quantiles = []  # such as [0.01, 0.1]; with no quantile and no risk, the 10% quantile
 risks = []  # values at which to estimate the risk
@@ -59,10 +60,49 @@ question = Question(*asked, shape or None, cluster, by, covariates, at)
 path = nb.path(data_file) if data_file else nb.data("real/ball_bearing.csv")
 reading = read(path, **question.read_options(read_options))
 answer = analyse(reading, question)
-wording.Answers(answer)
+xlabel = charts.drawable(reading.quantity)
+wording.design_limits(answer)
+
 
 # %%
-display(wording.guards(answer), wording.cautions(answer, "The analysis raised no warning."))
+def each_part():
+    """The one analysis, or each group's after its title; and an ending for its files' names."""
+    for number, (title, part) in enumerate(wording.detailed(answer).items(), start=1):
+        if title:
+            display(wording.Text([f"Group {number}: {title}"]))
+        yield part, f"_group_{number}" if title else ""
+
+
+if read_options.get("mode"):
+    plots.mode_curves(answer.modes, xlabel=xlabel, **answer.options, **answer.draws)
+    charts.mark_limits(answer, plt.gca())
+    plt.legend()
+    nb.show("figure_modes")
+    nb.say("*The modes.* A dashed curve is the risk if that mode acted alone.")
+if answer.each:
+    nb.say("The sections below take the groups or modes in turn, up to the sixth.")
+if covariates:
+    nb.say("In the figures, every row is moved along the fit to the covariates asked for.")
+
+# %%
+tables = []
+for part, ending in each_part():
+    curve = risk_curve.RiskCurve(part)
+    tables.append(curve.table().assign(group=len(tables) + 1) if answer.each else curve.table())
+    curve.draw(xlabel, plt.gca())
+    nb.show(f"figure_3_risk_curve{ending}")
+    display(wording.Text(curve.notes()))
+if tables:
+    nb.save("risk_curve", pd.concat(tables))
+
+# %% [markdown]
+# *The risk curve.* A diamond marks each design limit, at the risk that it is for. The steps are the
+# best curve with no model. Inside a grey box, if there is one, the data do not say where that curve
+# rises. Beyond the steps, the smooth curve rests on the family alone. The report's `risk_curve.csv`
+# holds the curve and its bands, which are two-sided.
+
+# %%
+display(wording.Answers(answer), wording.cautions(answer))
 
 # %% [markdown]
 # ## The data as read
@@ -76,12 +116,11 @@ wording.Text(reading.describe())
 comparison.Rows(reading)
 
 # %%
-xlabel = charts.drawable(reading.quantity)
 plots.event_plot(reading.sample, xlabel=xlabel)
 nb.show("figure_1_data")
 
 # %% [markdown]
-# *Figure 1.* Each line is a row of the file. A grey stretch is known to have been survived. A
+# *The data.* Each line is a row of the file. A grey stretch is known to have been survived. A
 # cross is an exact failure, and a dotted stretch holds a failure somewhere along it.
 #
 # ## The fit
@@ -90,7 +129,7 @@ nb.show("figure_1_data")
 display(*wording.fit_tables(answer))
 
 # %%
-if by or covariates:
+if answer.question.by or covariates:
     levels.probability_by_level(answer, xlabel)
     nb.show("figure_by_level")
     nb.say(
@@ -107,36 +146,24 @@ if by or covariates:
         "units of the spread. A bend or a fan from left to right is a fault in the model, unless "
         "censoring explains it: a survivor's true residual lies above its mark."
     )
-if covariates:
-    nb.say("In the figures below, every row is moved along the fit to the covariates asked for.")
-if by:
-    nb.say("The sections below take the groups in turn, up to the sixth.")
-
 
 # %%
-def each_part():
-    """The one analysis, or each group's after its title; and an ending for its files' names."""
-    for number, (title, part) in enumerate(wording.detailed(answer).items(), start=1):
-        if title:
-            display(wording.Text([f"Group {number}: {title}"]))
-        yield part, f"_group_{number}" if title else ""
-
-
 for part, ending in each_part():
     quick = len(part.fit.sample) <= comparison.MANY_ROWS and family != "gengamma" and not cluster
     plots.probability_plot(part.fit, "likelihood" if quick else None, level=level, xlabel=xlabel)
     nb.show(f"figure_2_probability_plot{ending}")
 
 # %% [markdown]
-# *Figure 2.* The points estimate the risk with no model, and the line is the fit. The axes are
-# bent so that a two-parameter family is straight, and so that the low tail has room. If the points
-# bend away from the line at the lower left, do not trust this family there.
+# *A probability plot.* The points estimate the risk with no model, and the line is the fit. The
+# axes are bent so that a two-parameter family is straight, and so that the low tail has room. The
+# lowest few points scatter widely even when the family is right; the check above allows for that.
 #
 # ## The families compared
 #
 # Families that fit the data about equally well can still disagree in the low tail, where there are
 # few data to hold them. The AIC scores a fit by its likelihood, less a charge for each parameter.
-# Lower is better, but a gap of less than about 2 is no reason to prefer one family.
+# Lower is better, but the score is mostly about the middle of the data. The table shows how much
+# the family matters. It is not a way to choose one: the best score need not give a safe limit.
 
 # %%
 for part, _ in each_part():
@@ -145,29 +172,12 @@ for part, _ in each_part():
     nb.say(families.verdict())
 
 # %% [markdown]
-# ## The risk curve
-
-# %%
-tables = []
-for part, ending in each_part():
-    curve = risk_curve.RiskCurve(part)
-    tables.append(curve.table().assign(group=len(tables) + 1) if by else curve.table())
-    curve.draw(xlabel, plt.gca())
-    nb.show(f"figure_3_risk_curve{ending}")
-    display(wording.Text(curve.notes()))
-nb.save("risk_curve", pd.concat(tables))
-
-# %% [markdown]
-# *Figure 3.* The steps are the best curve with no model. Inside a grey box, if there is one, the
-# data do not say where that curve rises. The smooth curve should run through the steps. Beyond
-# them it rests on the family alone. The report's `risk_curve.csv` holds the curve and its bands,
-# which are two-sided.
-#
 # ## The intervals side by side
 #
-# Where the methods agree, the choice among them does not matter. Where they do not, the sample is
-# too small for some of them. Notebook `07_which_interval` measures how often each one covers the
-# truth. Choose by that, and never by which interval is the narrowest here.
+# Each of these takes the family as right, and none is the design limit. They can differ because
+# the sample is small, because the family is wrong, or because they allow for different things.
+# Notebook `07_which_interval` measures how often each covers the truth. Never choose the one that
+# is narrowest here.
 
 # %%
 targets = question.targets[:6]
@@ -180,11 +190,13 @@ for part, ending in each_part():
     nb.show(f"figure_4_intervals{ending}")
 
 # %% [markdown]
-# *Figure 4.* The dashed line is the estimate, and the top bar is the interval given as the answer.
+# *The intervals.* The dashed line is the estimate, and the top bar is the interval given as the answer.
 # An arrowhead marks a bar that runs on past the edge. At most six targets are drawn.
 #
 # ## A methods paragraph
 
 # %%
+if read_options.get("mode"):
+    display(wording.methods_paragraph(answer))
 for part, _ in each_part():
     display(wording.methods_paragraph(part))

@@ -13,7 +13,7 @@ MOVED = {
     "lowtail.analysis.levels": "lowtail.analysis.report.by_level",
     "lowtail.analysis.risk_curve": "lowtail.analysis.report.risk_curve",
     "lowtail.analysis.wording": "lowtail.analysis.output.wording",
-    "lowtail.app.analysis": "lowtail.analysis.answer",
+    "lowtail.app.analysis": "lowtail.analysis",
     "lowtail.app.charts": "lowtail.analysis.report.charts",
     "lowtail.app.comparison": "lowtail.analysis.report.comparison",
     "lowtail.app.notebook": "lowtail.notebook.context",

@@ -15,6 +15,7 @@ from lowtail.calibration import signed_root_test
 from scipy import stats
 
 import lowtail as lt
+from commands import run_named
 from lowtail import study
 from lowtail.base.paths import DATA
 
@@ -193,6 +194,4 @@ def bands():
 
 
 if __name__ == "__main__":
-    for measure in tail_bounds, checks, stopped_tests, regressions, bands, clusters:
-        if measure.__name__ in sys.argv or len(sys.argv) == 1:
-            print(f"{measure.__name__}\n{measure().round(4).to_string()}\n", flush=True)
+    run_named((tail_bounds, checks, stopped_tests, regressions, bands, clusters), sys.argv[1:])

@@ -1,134 +1,168 @@
-"""The analysis that `lowtail fit` prints and the report shows: a fit, intervals and warnings."""
+"""The analysis that `lowtail fit` prints and the report shows: a limit, a fit and its intervals."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lowtail.analysis import guards, pooling
+from lowtail.analysis.bounds import Bound, for_each_quantile
 from lowtail.analysis.question import Question, title
+from lowtail.base.display import cell
 from lowtail.base.errors import InputError, LowtailWarning, NoEstimateError
-from lowtail.base.sample import Sample
+from lowtail.families.table import FAMILIES
+from lowtail.inference.family_check import Check, quick_check
 from lowtail.inference.fitting import Fit, fit
 from lowtail.inference.intervals.interval import Interval
 from lowtail.inference.resampling.bootstrapping import Bootstrap, bootstrap
 from lowtail.inference.resampling.rules import RULES
-from lowtail.inference.simulation.designs import UNKNOWN_DESIGN
+from lowtail.inference.simulation.designs import GIVE_A_DESIGN, workload
 from lowtail.inference.targets import Parameter, Quantile, Target
-from lowtail.reading.draft import plural
+from lowtail.limits import design_limit
+from lowtail.nonparametric.tail import TailBound, tail_bound
+from lowtail.reading.columns.cells import printable
+from lowtail.reading.files.tables import by_line
 from lowtail.reading.reader import Reading
-from lowtail.reading.tables import by_line
 
 if TYPE_CHECKING:
     from lowtail.analysis.covariates import Covariates
 
 DEFAULT_METHOD = "calibrated"
 LARGEST_CALIBRATED = 200
-"""Above this `size`, a calibrated interval is slow, and the default is the likelihood ratio."""
-FEW = 10
-_NO_DESIGN = "this mix of rows does not show how a new sample would be censored"
+"""Above this workload, a calibrated interval is slow, and the default is the likelihood ratio."""
 
 
-def size(sample: Sample) -> int:
-    """The work of a simulation, in units. Survivors that share a value are tallied cheaply."""
-    survivors = (sample.upper == np.inf) & (sample.count > 0)
-    distinct = len(np.unique(sample.lower[survivors]))
-    return sample.n_failures + distinct + (sample.n - sample.n_failures - distinct) // 20
+class Answer:
+    """What every kind of answer has. Each result starts from the seed, and is found when needed."""
+
+    def __init__(self, reading: Reading, question: Question) -> None:
+        self.reading, self.question, self.clusters = reading, question, None
+        self.intervals: list[Interval] = []
+        self.each: dict[str, Answer] = {}
+        """Its groups or failure modes, by their labels; those with no estimate are in `failed`."""
+        self.failed: dict[str, str] = {}
+        self.name, self.notes = "", list[str]()
+        if question.cluster:
+            self.clusters = reading.side.labels(reading.side.find(question.cluster))
+        self.options: dict[str, Any] = {"level": question.level, "clusters": self.clusters}
+        self.draws: dict[str, Any] = {"n_resamples": question.n_resamples, "rng": question.seed}
+
+    @cached_property
+    def limits(self) -> dict[Quantile, Bound]:
+        with of_file(self.reading):
+            return for_each_quantile(self.question, self.design_limit)
+
+    @cached_property
+    def bounds(self) -> dict[Quantile, Bound]:
+        return for_each_quantile(self.question, self.tail_bound)
+
+    def design_limit(self, p: float) -> TailBound:
+        sample, asked = self.reading.sample, self.question
+        return design_limit(
+            sample, p, asked.family, shape=asked.shape, **self.options, **self.draws
+        )
+
+    def tail_bound(self, p: float) -> TailBound:
+        if self.question.covariates:
+            raise NoEstimateError("no bound without a family exists for a regression")
+        return tail_bound(self.reading.sample, p, **self.options)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        from lowtail.analysis.cautions import cautions  # some of them try other answers
+
+        with of_file(self.reading):
+            return list(dict.fromkeys(cautions(self)))
+
+    @property
+    def fitted(self) -> dict[str, "Analysis"]:
+        return {label: part for label, part in self.each.items() if isinstance(part, Analysis)}
+
+    def title(self, label: str) -> str:
+        return f"{self.name} = {printable(label)}"
 
 
-class Analysis:
-    """Each interval starts from the seed, so none depends on what else is asked for."""
+class Analysis(Answer):
+    """One fit. The check of its family warns at a p-value of `alarm` or less."""
 
     def __init__(self, reading: Reading, question: Question, alarm: float = 0.05) -> None:
-        """The check of the family warns at a p-value of `alarm` or less."""
-        self.reading, self.question = reading, question
-        self.bootstrap, self.interval = cache(self._bootstrap), cache(self._interval)
+        self.alarm, self.bootstrap, self.interval = (
+            alarm,
+            cache(self._bootstrap),
+            cache(self._interval),
+        )
         self.covariates: Covariates | None = None
-        self.clusters = None
         with of_file(reading):
+            super().__init__(reading, question)
             if question.covariates:
                 from lowtail.analysis import covariates  # pandas is slow to import
 
-                self.covariates = covariates.Covariates(reading, question)
-            if question.cluster:
-                self.clusters = reading.others.labels(reading.others.find(question.cluster))
+                self.covariates = covariates.Covariates(reading, question, self.clusters)
+                self.notes += self.covariates.notes
         try:
-            self.fit = self.fitted(question.family)
+            self.fit = self.refit(question.family)
         except NoEstimateError as error:
-            raise NoEstimateError(
-                f"{error}{guards.without_an_estimate(reading.sample, question)}"
-            ) from None
+            raise NoEstimateError(f"{error}{self._without_an_estimate()}") from None
 
         # With covariates, no two survivors share their work.
-        self.size = reading.sample.n if self.covariates else size(reading.sample)
+        self.size = reading.sample.n if self.covariates else workload(reading.sample)
         self.too_large = self.size > LARGEST_CALIBRATED
-        slow = DEFAULT_METHOD == "calibrated" and self.too_large
-        self.method = question.method or ("likelihood" if slow else DEFAULT_METHOD)
+        self.method = question.method or ("likelihood" if self.too_large else DEFAULT_METHOD)
         self.scheme = (question.scheme or "frw") if self.method in RULES else None
         self.intervals = [self.interval(t, self.method, self.scheme) for t in question.targets]
-        self.bounds = {
-            target: guards.Bound.of(reading.sample, target, question)
-            for target in question.targets
-            if isinstance(target, Quantile)
-        }
-        with of_file(reading):
-            self.check = guards.family_check(self.fit, question.seed)
-            self.warnings = list(dict.fromkeys(map(self.in_words, self._warnings(alarm))))
+        if not question.method and self.too_large:
+            self.notes.append(
+                f"The sample's size, {self.size:,}, is above {LARGEST_CALIBRATED}, so the default "
+                "is the likelihood ratio. The calibrated method is slower, and may be asked for."
+            )
 
-    def fitted(self, family: str) -> Fit:
+    def refit(self, family: str) -> Fit:
         with of_file(self.reading):
             if self.covariates:
                 return self.covariates.fitted(family)
             return fit(self.reading.sample, family, shape=self.question.shape)
 
+    def design_limit(self, p: float) -> TailBound:
+        return design_limit(self.fit, p, **self.options, **self.draws)
+
+    @cached_property
+    def check(self) -> Check | str:
+        """Or why it was skipped."""
+        with of_file(self.reading):
+            return quick_check(self.fit.peak, self.question.seed, self.clusters)
+
+    @property
+    def rejected(self) -> bool:
+        return isinstance(self.check, Check) and self.check.rejects(self.alarm)
+
     def _bootstrap(self, scheme: str) -> Bootstrap:
-        asked = self.question
-        options: dict[str, Any] = {"n_resamples": asked.n_resamples, "rng": asked.seed}
-        try:
-            return bootstrap(self.fit, scheme, clusters=self.clusters, **options)
-        except InputError as error:
-            if str(error) != UNKNOWN_DESIGN:
-                raise
-            raise InputError(f"no parametric bootstrap, because {_NO_DESIGN}") from None
+        return bootstrap(self.fit, scheme, clusters=self.clusters, **self.draws)
 
     def _interval(self, target: Target, method: str, scheme: str | None) -> Interval:
-        asked = self.question
-        options: dict[str, Any] = {"level": asked.level, "side": asked.side}
+        level, side = self.question.level, self.question.side
         with of_file(self.reading):
             if scheme:
-                return self.bootstrap(scheme).interval(target, method, **options)
-            options |= {"n_resamples": asked.n_resamples, "rng": asked.seed}
-            return self.fit.interval(target, method, clusters=self.clusters, **options)
+                return self.bootstrap(scheme).interval(target, method, level=level, side=side)
+            return self.fit.interval(target, method, side=side, **self.options, **self.draws)
+
+    def _without_an_estimate(self) -> str:
+        """What can still be said, to follow the message that there is no estimate."""
+        sample, asked, text = self.reading.sample, self.question, ""
+        if not asked.shape and not asked.covariates and not sample.kinds()["left"].all():
+            text += ". If the shape is known from other tests, give it with --shape"
+            family = FAMILIES[asked.family]
+            takes_shape = family.positive and not family.has_lambda and sample.n_failures > 0
+            text += " and --family weibull" * (asked.family != "weibull" and not takes_shape)
+        limits = {} if asked.covariates else for_each_quantile(asked, super().design_limit)
+        for target, limit in limits.items():
+            found = f"as a design limit, the {title(target)} is at least {cell(limit.lower)}. "
+            text += f". {plain_words(found * bool(limit.method) + limit.assumes).rstrip('.')}"
+        return text
 
     def in_words(self, note: str) -> str:
         return plain_words(self.covariates.named(note) if self.covariates else note)
-
-    @property
-    def notes(self) -> list[str]:
-        notes = list(self.covariates.notes) if self.covariates else []
-        if self.clusters is not None:
-            notes.append(
-                f"The limits allow for {plural(len(set(self.clusters)), 'cluster')}. The bound "
-                "that needs no family, the standard errors and any tests do not."
-            )
-        if not self.question.method and self.method != DEFAULT_METHOD:
-            notes.append(
-                f"The sample's size, {self.size:,}, is above {LARGEST_CALIBRATED}, so the default "
-                "is the likelihood ratio. --method calibrated is slower, and may be asked for."
-            )
-        if isinstance(self.check, str):
-            notes.append(plain_words(f"the check of the family was skipped, because {self.check}"))
-        skipped = len(self.reading.others.unused) - len(pooling.affordable(self.reading))
-        if skipped:
-            columns = plural(skipped, "unused column")
-            notes.append(
-                f"The check for groups that differ was skipped for {columns}, as too slow."
-            )
-        return notes
 
     @property
     def simulated(self) -> bool:
@@ -136,9 +170,8 @@ class Analysis:
 
     @property
     def parameters(self) -> dict[str, float]:
-        return {
-            name: self.fit.value(Parameter(name)) for name in Parameter.of(self.fit.peak.family)
-        }
+        names = Parameter.of(self.fit.peak.family)
+        return {name: self.fit.value(Parameter(name)) for name in names}
 
     @property
     def observed_range(self) -> tuple[float, float]:
@@ -148,64 +181,42 @@ class Analysis:
         ends = ends[np.isfinite(self.fit.peak.family.to_y(ends))]
         return float(ends.min()), float(ends.max())
 
-    def _warnings(self, alarm: float) -> Iterator[str]:
-        yield from self.reading.warnings
-        if not self.question.by:  # for groups it is said once, of the whole file
-            yield from guards.parts_taken_away(self.reading, self.question)
-        if not isinstance(self.check, str) and guards.has_failed(self.check, alarm):
-            bounded = any(bound.method and target.p <= 0.5 for target, bound in self.bounds.items())
-            yield guards.misfit(self.fit, self.check, self.intervals, self.question, bounded)
-        yield from pooling.pooled_groups(self.reading, self.fit, self.question)
-        yield from self._about_the_sample()
-        for target, interval in zip(self.question.targets, self.intervals):
-            yield from interval.warnings
-            yield from self._about(target, interval)
 
-    def _about_the_sample(self) -> Iterator[str]:
-        sample, kinds = self.fit.sample, self.reading.kinds
-        fragile = "so the result leans heavily on the choice of family"
-        if sample.n_failures < FEW:
-            yield f"few failures: only {sample.n_failures}, {fragile}"
-        elif (rest := sample.n - kinds["left"]) < FEW:
-            yield f"all but {plural(rest, 'unit')} give only an upper bound, {fragile}"
-        if not self.fit.peak.family.positive:
-            zeros = (sample.kinds()["left"] & (sample.lower == 0)) | (sample.entry == 0)
-            if zeros.any():
-                yield (
-                    "this family allows negative values, so a lower bound or an entry of 0 counts "
-                    "as a real limit. Write -inf where there is none"
-                )
+class NoFailure(Answer):
+    """A test in which nothing failed. With a known Weibull shape it still gives a bound."""
 
-    def _about(self, target: Target, interval: Interval) -> Iterator[str]:
-        low, high = self.observed_range
-        value = interval.estimate if isinstance(target, Quantile) else target.at
-        if not low <= value <= high:
-            yield (
-                f"extrapolation: the {title(target)} is outside the data, which "
-                f"run from {low:g} to {high:g}. The interval assumes that the "
-                "family still holds there"
+    def __init__(self, reading: Reading, question: Question) -> None:
+        upper_on_life = question.side == "upper" and Quantile in map(type, question.targets)
+        if question.family != "weibull" or question.cluster or upper_on_life:
+            raise InputError(
+                "with no failure, --shape gives only a lower bound on life, or an upper bound on "
+                "risk, for the Weibull family and independent units"
             )
-        for end in ("lower", "upper") if interval.side == "both" else (interval.side,):
-            limit = getattr(interval, end)
-            at_zero = limit == 0 and isinstance(target, Quantile) and self.fit.peak.family.positive
-            if math.isinf(limit) or at_zero:
-                yield f"the data set no {end} limit on the {title(target)}"
+        super().__init__(reading, question)
+        shape, level = question.shape or 1, question.level
+        with of_file(reading):  # by the Weibull's scale, a fraction 1 − 1/e has failed
+            scale = tail_bound(reading.sample, 1 - 1 / np.e, level, shape=shape).lower
+        for target in question.targets:
+            if isinstance(target, Quantile):
+                ends, side = (scale * float(-np.log1p(-target.p)) ** (1 / shape), np.inf), "lower"
+            else:
+                with np.errstate(all="ignore"):
+                    upper = -np.expm1(-(np.divide(max(target.at, 0), scale) ** shape))
+                ends, side = (0.0, float(upper)), "upper"
+            self.intervals.append(Interval(np.nan, *ends, "known-shape", level, side, target))
+        self.notes.append(
+            "No unit failed, so there is no estimate and no check, only one-sided limits."
+        )
 
 
 def plain_words(note: str) -> str:
     """A library warning as a sentence, without advice that only a programmer can follow."""
-    note = note.replace(UNKNOWN_DESIGN, _NO_DESIGN)
+    note = note.replace(GIVE_A_DESIGN, "")
     return f"{note[0].upper()}{note[1:]}."
 
 
 @contextmanager
 def of_file(reading: Reading) -> Iterator[None]:
-    """Errors name the file and its line. Results carry their warnings, so none is issued."""
-    quiet = warnings.catch_warnings(action="ignore", category=LowtailWarning)
-    with quiet, by_line(reading.lines, f"{reading.file}: "):
-        try:
-            yield
-        except NoEstimateError as error:
-            if error.row is not None:
-                raise
-            raise NoEstimateError(f"{reading.file}: {error}") from None
+    """Errors name the file's line. Results carry their warnings, so none is issued."""
+    with warnings.catch_warnings(action="ignore", category=LowtailWarning), by_line(reading.lines):
+        yield

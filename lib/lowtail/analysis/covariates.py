@@ -1,22 +1,24 @@
 """A file's columns as a regression. A column's name is never put into the formula."""
 
 import re
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lowtail.analysis.bounds import or_why_not
 from lowtail.analysis.question import Question
-from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, refuse_rows
+from lowtail.base.errors import InputError, NoEstimateError, refuse_rows
 from lowtail.inference.fitting import Fit
-from lowtail.inference.regression.hypotheses import RatioTest
+from lowtail.inference.regression.hypotheses import RatioTest, replicates_for
 from lowtail.inference.regression.model import Regression, regression
 from lowtail.reading import Reading
-from lowtail.reading.cells import code, number, shown, tidy
-from lowtail.reading.columns import Column
+from lowtail.reading.columns.cells import number, printable, shown, tidy
+from lowtail.reading.columns.traits import Column
+from lowtail.reading.files.selection import matching
 
 MOST_LEVELS = 100
 # For each scale: the term, its name in print, and the value that a covariate must exceed.
@@ -41,7 +43,7 @@ class Covariate:
 
     @property
     def name(self) -> str:
-        return shown(self.column.header) or self.column.name
+        return self.column.header or self.column.name
 
     @property
     def term(self) -> str:
@@ -51,10 +53,8 @@ class Covariate:
         """What --at means by this text."""
         if self.scale == "levels":
             levels = list(dict.fromkeys(self.values))
-            for spelling in tidy, code:
-                for level in levels:
-                    if spelling(level) == spelling(text):
-                        return level
+            if found := [text.strip()] * (text.strip() in levels) or matching(levels, text):
+                return found[0]
             held = ", ".join(f"'{shown(level, 20)}'" for level in levels[:12])
             raise InputError(
                 f"--at: {self.column.name} has no level '{shown(text)}'; it has {held}"
@@ -69,8 +69,9 @@ class Covariate:
 class Covariates:
     """The regression that a question asks for, and the covariates at which it is answered."""
 
-    def __init__(self, reading: Reading, question: Question) -> None:
-        self.reading, self.notes = reading, list[str]()
+    def __init__(self, reading: Reading, question: Question, clusters: np.ndarray | None) -> None:
+        self.reading, self.notes, self.clusters = reading, list[str](), clusters
+        self.seed = question.seed
         self.each = [self._covariate(k, *pair) for k, pair in enumerate(question.scales)]
         self.at = self._values(question)
         self.data = pd.DataFrame({covariate.key: covariate.values for covariate in self.each})
@@ -91,9 +92,9 @@ class Covariates:
 
     @property
     def where(self) -> str:
-        values = (f"{v:.10g}" if isinstance(v, float) else shown(v) for v in self.at.values())
+        values = (f"{v:.10g}" if isinstance(v, float) else v for v in self.at.values())
         each = (f"{self.named(key)} = {value}" for key, value in zip(self.at, values))
-        return ", ".join(dict.fromkeys(each))  # one column may enter on two scales
+        return printable(", ".join(dict.fromkeys(each)))  # one column may enter on two scales
 
     @cached_property
     def conditions(self) -> np.ndarray:
@@ -101,16 +102,30 @@ class Covariates:
         return self.data.groupby(list(self.data)).ngroup().to_numpy()
 
     @cached_property
-    def tests(self) -> dict[str, RatioTest]:
+    def tests(self) -> dict[str, RatioTest | str]:
         """Of each term; and of one σ, where the rows fall into a few test conditions."""
-        found = {}
-        for term in self.model.terms:
-            with suppress(NoEstimateError, ConvergenceError):
-                found[f"{self.named(term)} has no effect"] = self.model.test(term)
-        if self.conditions.max() < min(self.reading.sample.n / 3, 30):
-            with suppress(NoEstimateError):
-                found["every condition has the same σ"] = self.model.test_spread(self.conditions)
-        return found
+        sample, model = self.reading.sample, self.model
+        how: dict[str, Any] = {
+            "clusters": self.clusters,
+            "n_resamples": replicates_for(sample),
+            "rng": self.seed,
+        }
+        tests = {
+            f"{self.named(t)} has no effect": partial(model.test, t, **how) for t in model.terms
+        }
+        if self.conditions.max() < min(sample.n / 3, 30):
+            tests["every condition has the same σ"] = partial(
+                model.test_spread, self.conditions, **how
+            )
+        return {hypothesis: or_why_not(test) for hypothesis, test in tests.items()}
+
+    def table(self) -> tuple[str, list[Sequence[Any]]]:
+        """The coefficients, under the file's names."""
+        caption, (header, *rows) = self.model.as_table()
+        if self.clusters is not None:
+            caption = caption.replace("Wald limits", "limits by a cluster jackknife")
+            rows = list(self.model.cluster_errors(self.clusters).itertuples(name=None))
+        return caption, [header, *([self.named(str(term)), *rest] for term, *rest in rows)]
 
     def _regression(self, family: str) -> Regression:
         try:
@@ -119,9 +134,9 @@ class Covariates:
             raise NoEstimateError(self.named(str(error))) from None
 
     def _covariate(self, k: int, name: str, scale: str) -> Covariate:
-        column, key = self.reading.others.find(name), f"covariate_{k}_"
+        column, key = self.reading.side.find(name), f"covariate_{k}_"
         if scale == "levels" or not (scale or column.is_numeric):
-            labels, present = self.reading.others.labels(column), self.reading.sample.count > 0
+            labels, present = self.reading.side.labels(column), self.reading.sample.count > 0
             labels[~present] = labels[present][0]  # a row of no units makes no level
             if not 1 < len(set(labels)) <= MOST_LEVELS:
                 raise InputError(
@@ -133,7 +148,7 @@ class Covariates:
         if scale.startswith("arrhenius"):
             unit = scale.split("-")[1].capitalize()
             self.notes.append(f"{column.name} is taken as {unit}; its coefficient is in eV.")
-        values, least = self.reading.others.numbers(column), _SCALES[scale][2]
+        values, least = self.reading.side.numbers(column), _SCALES[scale][2]
         cause = "{name} is {value:g}, but its scale needs more than " + f"{least:g}"
         refuse_rows(values <= least, cause, value=values, name=np.full(len(values), column.name))
         if not scale and _may_be_names(column, values):
@@ -151,7 +166,7 @@ class Covariates:
                 if sign and text.startswith(f"{covariate.column.header}="):
                     name = covariate.column.header
                     value = text.removeprefix(f"{name}=")
-            column = self.reading.others.find(name.strip()) if sign else None
+            column = self.reading.side.find(name.strip()) if sign else None
             if column is None or column in given or all(c.column is not column for c in self.each):
                 raise InputError(
                     f"--at takes COLUMN=VALUE, once for a covariate; got '{shown(text)}'"

@@ -1,104 +1,151 @@
-"""One question put to each group of a file, and the groups compared."""
+"""One question put to each group of a file, or to each failure mode."""
+
+from dataclasses import replace
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-from lowtail.analysis import guards
-from lowtail.analysis.answer import Analysis, of_file, plain_words
-from lowtail.analysis.no_failure import NoFailure
+from lowtail.analysis.answer import Analysis, Answer, NoFailure, of_file, plain_words
+from lowtail.analysis.bounds import Bound, or_why_not
 from lowtail.analysis.question import Question
-from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
+from lowtail.base.errors import InputError, NoEstimateError
 from lowtail.inference.fitting import fit
-from lowtail.inference.regression.hypotheses import RatioTest, ratio_test
+from lowtail.inference.regression.hypotheses import (
+    RatioTest,
+    between_groups,
+    ratio_test,
+    replicates_for,
+)
+from lowtail.inference.simulation.designs import GIVE_A_DESIGN
+from lowtail.inference.targets import Quantile
+from lowtail.modes import INDEPENDENT, failure_modes
+from lowtail.nonparametric.tail import TailBound
 from lowtail.reading import Reading
-from lowtail.reading.cells import code, is_number, shown
+from lowtail.reading.columns.cells import any_number, is_number, printable
 
 MOST_GROUPS = 50
 
 
-class Groups:
+def analyse(reading: Reading, question: Question) -> Answer:
+    if reading.layout == "groups" and not question.columns:
+        question = replace(question, by="group")
+    try:
+        if reading.side.mode:
+            return ByMode(reading, question)
+        return Groups(reading, question) if question.by else _of_one_sample(reading, question, 0.05)
+    except (InputError, NoEstimateError) as error:
+        raise type(error)(f"{reading.file}: {str(error).replace(GIVE_A_DESIGN, '')}") from None
+
+
+def _of_one_sample(reading: Reading, question: Question, alarm: float) -> Answer:
+    if question.shape and reading.sample.n_failures == 0:
+        return NoFailure(reading, question)
+    return Analysis(reading, question, alarm)
+
+
+def _add_parts(whole: Answer, parts: dict[str, Reading]) -> None:
+    for label, part in parts.items():
+        try:
+            whole.each[label] = _of_one_sample(part, whole.question, 0.05 / len(parts))
+            whole.notes += [f"{whole.title(label)}: {note}" for note in whole.each[label].notes]
+        except InputError as error:
+            raise InputError(f"{whole.title(label)}: {error}") from None
+        except NoEstimateError as error:
+            whole.failed[label] = plain_words(str(error))
+    if len(parts) > 1:
+        alarm = f"p = {0.05 / len(parts):.2g} or less, or at the least p that its samples allow"
+        whole.notes.append(f"With {len(parts)} fits, a check of the family warns at {alarm}.")
+
+
+class Groups(Answer):
     def __init__(self, reading: Reading, question: Question) -> None:
-        self.reading, self.question = reading, question
         with of_file(reading):
-            column = reading.others.find(question.by or "")
-            self.labels = reading.others.labels(column)
+            super().__init__(reading, question)
+            column = reading.side.find(question.by or "")
+            self.name, self.labels = (
+                printable(column.header) or column.name,
+                reading.side.labels(column),
+            )
         levels = list(dict.fromkeys(self.labels[reading.sample.count > 0]))
         if not 2 <= len(levels) <= MOST_GROUPS:
             raise InputError(
                 f"--by takes 2 to {MOST_GROUPS} groups; {column.name} has {len(levels):,}"
             )
         if all(map(is_number, levels)):
-            levels.sort(key=lambda level: float(code(level)))
-        self.name = shown(column.header) or column.name
-        self.notes, self.warnings = list[str](), list(map(plain_words, reading.warnings))
-        self.warnings += map(plain_words, guards.parts_taken_away(reading, question))
-        self.each: dict[str, Analysis | NoFailure] = {}
-        self.failed: dict[str, str] = {}
-        for level in levels:
-            part = reading.take(np.flatnonzero(self.labels == level))
-            try:
-                answer = _of_one_sample(part, question, 0.05 / len(levels))
-            except InputError as error:
-                raise InputError(f"{self.title(level)}: {error}") from None
-            except NoEstimateError as error:
-                self.failed[level] = plain_words(str(error).removeprefix(f"{reading.file}: "))
-                self.warnings.append(f"{self.title(level)}: {self.failed[level]}")
-                continue
-            self.each[level] = answer
-            self.warnings += [f"{self.title(level)}: {warning}" for warning in answer.warnings]
-            self.notes += [f"{self.title(level)}: {note}" for note in answer.notes]
+            levels.sort(key=lambda level: any_number(level) or 0)
+        _add_parts(
+            self, {level: reading.take(np.flatnonzero(self.labels == level)) for level in levels}
+        )
         if not self.each:
-            raise NoEstimateError(f"{reading.file}: no group has an estimate. {self.warnings[-1]}")
-        if any(not isinstance(part.check, str) for part in self.fitted.values()):
-            self.notes.append(
-                f"With {len(levels)} groups, a check of the family warns at p = "
-                f"{0.05 / len(levels):.2g} or less, or at the least p that its samples allow."
+            raise NoEstimateError(
+                f"no group has an estimate. {self.title(levels[0])}: {self.failed[levels[0]]}"
             )
-        self.tests = self._compare()
 
-    def title(self, level: str) -> str:
-        return f"{self.name} = {shown(level)}"
+    @cached_property
+    def limits(self) -> dict[Quantile, Bound]:
+        return {}  # each group has its own
 
-    @property
-    def fitted(self) -> dict[str, Analysis]:
-        return {level: part for level, part in self.each.items() if isinstance(part, Analysis)}
-
-    def _compare(self) -> dict[str, RatioTest]:
-        """One distribution, within one σ for all, within a distribution each."""
+    @cached_property
+    def tests(self) -> dict[str, RatioTest | str]:
+        """One distribution, within one σ for all, within a distribution each; or why not."""
         from lowtail.inference.regression.model import regression  # pandas is slow to import
 
         asked, fitted = self.question, self.fitted
-        if len(fitted) < 2 or asked.family == "gengamma" or asked.cluster:
-            cause = "two groups with estimates, a two-parameter family and independent units"
-            self.notes.append(f"The groups are not tested against each other: that needs {cause}.")
-            return {}
-        if len(fitted) < len(self.each) + len(self.failed):
-            self.notes.append("The tests leave out each group that has no estimate.")
+        if len(fitted) < 2 or asked.family == "gengamma":
+            return {"the groups are alike": "that needs two estimates, of a two-parameter family"}
         rows = np.isin(self.labels, list(fitted)) & (self.reading.sample.count > 0)
         sample, df = self.reading.sample[rows], len(fitted) - 1
+        group = np.unique(self.labels[rows], return_inverse=True)[1]
         apart = sum(part.fit.loglik for part in fitted.values())
-        try:
-            pooled = fit(sample, asked.family, shape=asked.shape).loglik
-            if asked.shape:
-                return {"the groups are alike": ratio_test("", apart - pooled, df)}
-            shifted = regression(sample, "group", {"group": self.labels[rows]}, asked.family).loglik
-        except (NoEstimateError, ConvergenceError) as error:
-            self.notes.append(plain_words(f"the groups are not tested, because together {error}"))
-            return {}
-        return {
-            "the groups are alike": ratio_test("", apart - pooled, 2 * df),
-            "they share one σ": ratio_test("", apart - shifted, df),
-            "they share one μ, given one σ": ratio_test("", shifted - pooled, df),
+        clusters = None if self.clusters is None else self.clusters[rows]
+        how: dict[str, Any] = {
+            "clusters": clusters,
+            "n_resamples": replicates_for(sample),
+            "rng": asked.seed,
         }
+        shifted = cache(lambda: regression(sample, "C(group)", {"group": group}, asked.family))
+
+        def alike() -> RatioTest:
+            pooled = fit(sample, asked.family, shape=asked.shape)
+            differing = ["mu"] if asked.shape else ["mu", "sigma"]
+            test = ratio_test("", apart - pooled.loglik, df * len(differing))
+            return between_groups(test, pooled.peak, group, differing, **how)
+
+        def one_sigma() -> RatioTest:
+            test, null = ratio_test("", apart - shifted().loglik, df), shifted().at(group=0)
+            return between_groups(test, null.peak, group, ["sigma"], **how)
+
+        tests = {"the groups are alike": alike}
+        if not asked.shape:
+            tests["they share one σ"] = one_sigma
+            tests["they share one μ, given one σ"] = lambda: shifted().test("C(group)", **how)
+        return {hypothesis: or_why_not(test) for hypothesis, test in tests.items()}
 
 
-Answer = Analysis | NoFailure | Groups
+class ByMode(Answer):
+    """Its own limits and intervals are for the risk from all modes together."""
 
+    def __init__(self, reading: Reading, question: Question) -> None:
+        if question.by or question.covariates:
+            raise InputError("--mode takes neither --by nor --covariate; --where chooses a group")
+        sample, column = reading.sample, reading.side.mode
+        assert column is not None
+        with of_file(reading):
+            super().__init__(reading, question)
+            labels = reading.side.labels(column, (sample.upper < np.inf) & (sample.count > 0))
+            self.name = printable(column.header) or column.name
+            self.modes = failure_modes(sample, labels, question.family, shape=question.shape)
+            how = {"side": question.side, **self.options, **self.draws}
+            self.intervals = [self.modes.interval(target, **how) for target in question.targets]
+        every, fits = reading.take(np.arange(len(sample))), self.modes.fits
+        _add_parts(self, {str(mode): replace(every, sample=fits[mode].sample) for mode in fits})
+        self.failed |= dict(
+            zip(map(str, self.modes.too_few), map(plain_words, self.modes.warnings))
+        )
+        self.notes.append(
+            f"Each mode's fit takes the other modes' failures as survivors. {INDEPENDENT}"
+        )
 
-def analyse(reading: Reading, question: Question) -> Answer:
-    return Groups(reading, question) if question.by else _of_one_sample(reading, question, 0.05)
-
-
-def _of_one_sample(reading: Reading, question: Question, alarm: float) -> Analysis | NoFailure:
-    if question.shape and reading.sample.n_failures == 0:
-        return NoFailure(reading, question)
-    return Analysis(reading, question, alarm)
+    def design_limit(self, p: float) -> TailBound:
+        return self.modes.design_limit(p, rng=self.question.seed, **self.options)

@@ -18,13 +18,13 @@ from typing import Any, NoReturn
 from threadpoolctl import threadpool_limits
 
 from lowtail import __version__
-from lowtail.analysis.answer import DEFAULT_METHOD
-from lowtail.analysis.groups import Answer, analyse
+from lowtail.analysis.answer import DEFAULT_METHOD, Answer
+from lowtail.analysis.groups import analyse
 from lowtail.analysis.output.records import record
 from lowtail.analysis.output.wording import summary
 from lowtail.analysis.question import SCALES, Question
-from lowtail.app.progress import Progress
 from lowtail.base.errors import InputError, LowtailWarning, NoEstimateError
+from lowtail.base.progress import Progress
 from lowtail.families.table import FAMILIES
 from lowtail.inference.fitting import METHODS
 from lowtail.inference.intervals.interval import SIDES
@@ -53,6 +53,10 @@ def build_parser() -> Parser:
     command.add_argument("--out", type=Path, required=True, metavar="DIR", help="write here")
     _add_analysis(command)
     command.set_defaults(run=_report)
+
+    command = commands.add_parser("plan", help="say how many units to test, and at which loads")
+    _add_planning(command)
+    command.set_defaults(run=_plan)
 
     command = commands.add_parser("reproduce", help="rebuild the papers' figures and the scorecard")
     command.add_argument(
@@ -111,7 +115,37 @@ def _add_analysis(command: argparse.ArgumentParser) -> None:
     add("--level", type=fraction, metavar="P", help=f"the confidence; default: {Question.level}")
     add("--n-resamples", type=int, metavar="B", help=f"default: {Question.n_resamples}")
     add("--seed", type=int, metavar="N", help=f"default: {Question.seed}")
+    _add_reading(command)
 
+
+def _add_planning(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", type=Path, nargs="?", metavar="FILE", help="a pilot test, in place of a guess")
+    add("--family", type=str.lower, choices=list(FAMILIES)[:-1], default=Question.family)
+    for flag, kind, default, metavar, text in (
+        ("--median", float, None, "M", "the guessed median"),
+        ("--shape", float, None, "B", "the guessed shape, 1/sigma"),
+        ("--sigma", float, None, "S", "or the guessed sigma"),
+        ("--quantile", fraction, 0.1, "P", "the quantile to bound, or the risk to show"),
+        ("--level", fraction, Question.level, "P", "the one-sided confidence"),
+        ("--within", fraction, 0.2, "P", "how far below the truth the limit may typically be"),
+        ("--units", int, None, "N", "or the units that there are"),
+        ("--stop", float, None, "T", "the time or load at which units are stopped"),
+        ("--allow-failures", int, 0, "N", "in a demonstration, the most that may fail"),
+        ("--life", float, 1.0, "T", "in a demonstration, the life to be shown"),
+        ("--length", float, None, "T", "with a known --shape, how long a demonstration runs"),
+        ("--seed", int, Question.seed, "N", "for the simulation"),
+        ("--out", Path, None, "DIR", "write a figure and a test sheet here"),
+    ):
+        text += "; default: %(default)s" * (default is not None)
+        add(flag, type=kind, default=default, metavar=metavar, help=text)
+    add("--go-no-go", action="store_true", help="give each unit one load, and choose the loads")
+    add("--demonstrate", action="store_true", help="show a reliability, with few or no failures")
+    add("--json", action="store_true", help="print JSON")
+    _add_reading(command)
+
+
+def _add_reading(command: argparse.ArgumentParser) -> None:
     about = "for what the header does not say. A COLUMN is a name, or a number from 1."
     group = command.add_argument_group("the file", about, argument_default=argparse.SUPPRESS)
     for option in fields(ReadOptions):
@@ -156,12 +190,12 @@ def _fit(options: argparse.Namespace) -> None:
 def _report(options: argparse.Namespace) -> None:
     with Progress("Reading the file") as progress:
         answer = _answer(options, progress)  # bad input is refused before Jupyter starts
-        progress.doing = "Writing the report"
+        text, progress.doing = summary(answer), "Writing the report"
         from lowtail.app.report import report
 
         path, given = options.file.expanduser(), _given(options, ReadOptions)
         report(answer, path, given, options.out, progress)
-    print(f"{summary(answer)}\n\nReport written to {options.out / 'report.html'}")
+    print(f"{text}\n\nReport written to {options.out / 'report.html'}")
 
 
 def _reproduce(options: argparse.Namespace) -> None:
@@ -169,6 +203,17 @@ def _reproduce(options: argparse.Namespace) -> None:
 
     given = dict(options.parameters)
     reproduce(options.notebooks, options.profile, given, options.out, options.scheduler)
+
+
+def _plan(options: argparse.Namespace) -> None:
+    from lowtail.app.plan import plan
+
+    with (
+        Progress("Planning") as progress,
+        warnings.catch_warnings(action="ignore", category=LowtailWarning),
+    ):
+        text, found = plan(options, _given(options, ReadOptions), progress)
+    print(json.dumps(found, indent=2, allow_nan=False) if options.json else text)
 
 
 def _student(options: argparse.Namespace) -> None:

@@ -102,10 +102,7 @@ class Job:
         self.notebook, self.name, self.parameters = tidy(notebook), name, dict(parameters)
         self.kernels, self.watch = Kernels(settings), watch
         self.cell, self.seconds = 0, 0.0
-
-    @property
-    def progress(self) -> str:
-        return f"cell {self.cell} of {sum(c.cell_type == 'code' for c in self.notebook.cells)}"
+        self.cells = sum(cell.cell_type == "code" for cell in self.notebook.cells)
 
     def run(self) -> NotebookNode:
         started = time.monotonic()

@@ -8,12 +8,11 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from lowtail.analysis.groups import Answer
-from lowtail.analysis.no_failure import NoFailure
+from lowtail.analysis.answer import Answer, NoFailure
 from lowtail.app import execute, ownership, pages
-from lowtail.app.progress import Progress
 from lowtail.app.staging import staged
 from lowtail.base.errors import InputError
+from lowtail.base.progress import Progress
 
 NOTEBOOK = "08_your_data"
 TITLE = "Lowtail report: "
@@ -42,7 +41,7 @@ def report(
     parameters |= {"data_file": str(path.absolute()), "read_options": dict(read_options)}
 
     def watch(job: execute.Job) -> None:
-        progress.doing = f"Writing the report: {job.progress}"
+        progress.done, progress.total = job.cell, job.cells
 
     stale: list[Path] = []
     with staged(out, stale) as stage:

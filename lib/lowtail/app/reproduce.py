@@ -11,11 +11,11 @@ from joblib import cpu_count
 from nbformat import NotebookNode
 
 from lowtail.app import execute, ownership
-from lowtail.app.progress import Progress
 from lowtail.app.project import find_notebook, notebook_names
 from lowtail.app.staging import staged
 from lowtail.base.errors import InputError
 from lowtail.base.paths import IS_CHECKOUT, ROOT
+from lowtail.base.progress import Progress
 from lowtail.notebook import scorecard
 
 
@@ -40,6 +40,8 @@ def reproduce(
     settings = {"LOWTAIL_SCHEDULER": scheduler or ""}
     if profile == "paper":
         settings["LOWTAIL_CHECKPOINTS"] = str(out / "checkpoints")
+    else:  # no study is long enough to need a report of its own
+        settings["TQDM_DISABLE"] = "1"
     if in_place and (ROOT / "figures/scorecard.csv").exists():
         settings["LOWTAIL_BASELINE"] = str(ROOT / "figures/scorecard.csv")
 
@@ -72,15 +74,16 @@ def _run(
     def watch(job: execute.Job) -> None:
         if job.seconds:
             finished = sum(other.seconds > 0 for other in jobs)
-            print(f"[{finished}/{len(jobs)}] {job.name} done in {job.seconds:.0f} s", flush=True)
+            progress.say(f"[{finished}/{len(jobs)}] {job.name} done in {job.seconds:.0f} s")
         running = [other for other in jobs if other.cell and not other.seconds]
-        progress.doing = "; ".join(f"{other.name}: {other.progress}" for other in running)
+        progress.doing = "Running " + ", ".join(other.name for other in running)
+        progress.done = sum(other.cell for other in jobs)
 
     jobs = [
         execute.Job(execute.source(name), name, given, settings, watch)
         for name, given in parameters.items()
     ]
-    with Progress("Starting") as progress:
+    with Progress("Starting", sum(job.cells for job in jobs)) as progress:
         return execute.execute_all(jobs, at_once)
 
 

@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 
 from lowtail.base.errors import InputError, refuse_rows
-from lowtail.reading import cells, columns, selection
+from lowtail.reading.columns import cells, traits
+from lowtail.reading.files import selection
+from lowtail.reading.files.tables import by_line, contents
 from lowtail.reading.options import ReadOptions
 from lowtail.reading.reader import open_table
-from lowtail.reading.tables import by_line
 
 
 def read_frame(path: Path, numbers: Sequence[str], labels: Sequence[str] = ()) -> pd.DataFrame:
     """Every named column. `numbers` must be numeric; they and `labels` must be complete."""
     try:
-        table = open_table(path, ReadOptions.of({"value": numbers[0]}))
-        needed = {columns.find(table, name): name for name in [*numbers, *labels]}
+        table = open_table(contents(path), ReadOptions.of({"value": numbers[0]}))
+        needed = {traits.find(table, name): name for name in [*numbers, *labels]}
         names = {j: name for j, name in enumerate(table.names) if name} | needed
         if len(table.names) == 1 and (gaps := np.diff(table.lines) > 1).any():
             raise InputError(f"line {table.lines[gaps.argmax()] + 1}: the value is missing")
@@ -45,6 +46,5 @@ def read_frame(path: Path, numbers: Sequence[str], labels: Sequence[str] = ()) -
             for name in needed.values():
                 refuse_rows(frame[name].isna().to_numpy(), f"{name} is missing")
     except InputError as error:
-        cause = str(error).split("; a censored value")[0]  # these columns take plain numbers
-        raise InputError(f"{path.name}: {cause}") from None
+        raise InputError(f"{path.name}: {error}") from None
     return frame

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
 from lowtail.base.errors import InputError, check_choice, check_count
-from lowtail.reading.dates import DAYS_IN, ORDERS
-from lowtail.reading.tables import DELIMITERS
+from lowtail.reading.columns.dates import DAYS_IN, ORDERS
+from lowtail.reading.files.tables import DELIMITERS
 
 LAYOUTS = {
     "exact": "every value is a failure",
@@ -17,6 +17,7 @@ LAYOUTS = {
     "lists": "one column holds the failures, and another the survivors",
     "dates": "each life runs from its start to its end",
     "values": "every cell is a value",
+    "groups": "each column holds the values of one group",
 }
 PARTS = (
     "value",
@@ -69,6 +70,10 @@ class ReadOptions:
     as_of: str | None = _option("DATE", "the date, or a column of dates, that survivors reached")
     unit: str | None = _option("UNIT", f"for dates: {', '.join(DAYS_IN)}; default: days")
     date_order: str | None = _option("ORDER", ", ".join(ORDERS))
+    mode: str | None = _option("COLUMN", "the cause of each failure; it may be the status too")
+    specimen: str | None = _option("COLUMN", "join the repeated tests of each specimen")
+    rounded: str | None = _option("STEP", "values were rounded to the nearest step")
+    inspected_every: str | None = _option("STEP", "failures were logged at the next inspection")
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -97,6 +102,8 @@ class ReadOptions:
             check_choice("delimiter, unless it is one character,", mark, DELIMITERS)
         if not isinstance(options.get("skip_missing", False), bool):
             raise InputError("skip_missing must be True or False")
+        if {"rounded", "inspected_every"} <= options.keys():
+            raise InputError("give --rounded or --inspected-every, not both")
         return cls(**options)
 
     @property

@@ -3,24 +3,27 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from lowtail.base.display import plural
 from lowtail.base.errors import InputError, announce
 from lowtail.base.sample import Sample
-from lowtail.reading import doubts, selection
-from lowtail.reading.cells import shown
-from lowtail.reading.draft import Draft, Units, plural
-from lowtail.reading.layouts import bounds, dated, grid, lists, tallies, values
-from lowtail.reading.leftovers import unused_columns
+from lowtail.reading import patterns
+from lowtail.reading.attempt import Attempt, Units
+from lowtail.reading.columns.cells import shown
+from lowtail.reading.columns.traits import Column
+from lowtail.reading.files import selection
+from lowtail.reading.files.tables import DELIMITERS, Table, by_line, contents
+from lowtail.reading.files.text import text_table
+from lowtail.reading.layouts import adjustments, bounds, dated, lists, side_by_side, tallies, values
+from lowtail.reading.offers import Doubt, Offer, Trials, added
 from lowtail.reading.options import LAYOUTS, PARTS, ReadOptions
-from lowtail.reading.others import OtherColumns
-from lowtail.reading.plausibility import censored_at_limits, suspicions
-from lowtail.reading.tables import DELIMITERS, Table, by_line, contents
-from lowtail.reading.text import text_table
+from lowtail.reading.side_columns import SideColumns
+from lowtail.reading.unused import Unused
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +40,7 @@ class Reading:
     """The file's line for each row of the sample."""
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    others: OtherColumns
+    side: SideColumns
 
     @property
     def quantity(self) -> str:
@@ -45,7 +48,7 @@ class Reading:
         if "value" in self.columns:
             return self.columns["value"]
         if self.layout == "dates":
-            return f"life ({self.others.options.unit or 'days'})"
+            return f"life ({self.side.options.unit or 'days'})"
         units = re.search(r"[(\[].+[)\]]", next(iter(self.columns.values())))
         return f"value {units[0]}" if units else "value"
 
@@ -63,14 +66,14 @@ class Reading:
 
     def take(self, rows: np.ndarray) -> "Reading":
         """These rows of the sample, without what was said of the whole file."""
-        lines, others = [self.lines[row] for row in rows], self.others.take(rows)
+        lines, side = [self.lines[row] for row in rows], self.side.take(rows)
         return replace(
-            self, sample=self.sample[rows], lines=lines, others=others, notes=(), warnings=()
+            self, sample=self.sample[rows], lines=lines, side=side, notes=(), warnings=()
         )
 
     def describe(self) -> list[str]:
         sample, sheet = self.sample, f", sheet '{shown(self.sheet)}'" if self.sheet else ""
-        parts = ", ".join(f"{part} '{name}'" for part, name in self.columns.items())
+        parts = ", ".join(f"{part} '{shown(name)}'" for part, name in self.columns.items())
         return [
             f"Read {plural(len(sample), 'row')} from {self.file}{sheet}.",
             f"{plural(sample.n, 'unit')}: {self.census}.",
@@ -94,15 +97,15 @@ def read(path: str | os.PathLike[str], **given: Any) -> Reading:
         raise InputError(f"path must be a file's name; got {shown(repr(path))}")
     options, file = ReadOptions.of(given), shown(Path(path).name or str(path), 120)
     try:
-        return _interpret(open_table(Path(os.path.expanduser(path)), options), file, options)
+        return Reader(contents(Path(os.path.expanduser(path))), file, options).advised()
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
 
 
-def open_table(path: Path, options: ReadOptions) -> Table:
-    data, named = contents(path), list(options.columns.values())
+def open_table(data: bytes, options: ReadOptions) -> Table:
+    named = list(options.columns.values())
     if data.startswith(b"PK\x03\x04"):
-        from lowtail.reading.workbooks import workbook_table  # openpyxl is slow to import
+        from lowtail.reading.files.workbooks import workbook_table  # openpyxl is slow to import
 
         return workbook_table(data, options.sheet, options.header, named)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -113,69 +116,120 @@ def open_table(path: Path, options: ReadOptions) -> Table:
     return text_table(data, options.encoding, delimiter, options.header, named)
 
 
-def _interpret(whole: Table, file: str, options: ReadOptions) -> Reading:
-    table = selection.within_lines(whole, options.lines) if options.lines else whole
-    conditions = [selection.condition(table, text) for text in options.where]
-    selected = len(table.rows)
-    if not conditions:
-        table = grid.as_one_column(table, options)
-    with by_line(table.lines):
-        selection.check_widths(table)
-        if conditions:
-            table = selection.meeting(table, conditions, options.mark)
-            selected = len(table.rows)
-    draft = Draft(table, replace(options, layout=None) if options.layout == "values" else options)
-    with by_line(table.lines):
-        units = _units(draft)
+class Reader:
+    """Reads one file with the options given, and with each set that it thinks of offering."""
 
-    notes = table.notes + draft.notes
-    if selected < len(whole.rows):
-        asked = [*options.where, f"lines {options.lines}"] if options.lines else options.where
-        notes.append(
-            f"Selected {selected:,} of {len(whole.rows):,} rows: {shown(' and '.join(asked), 200)}."
+    def __init__(self, data: bytes, file: str, options: ReadOptions) -> None:
+        self.data, self.file, self.options = data, file, options
+        self.tables: dict[object, Table] = {}
+        self.columns: dict[int, tuple[Table, list[Column]]] = {}
+
+    def advised(self) -> Reading:
+        trials = Trials(self._with, most=60 if len(self.data) < 1e6 else 3)
+        try:
+            reading, doubts = self._read(self.options)
+        except Doubt as doubt:
+            raise InputError(trials.advice(doubt) or str(doubt)) from None
+        return replace(reading, warnings=announce([*filter(None, map(trials.advice, doubts))]))
+
+    def _with(self, offer: Offer) -> Sample:
+        return self._read(ReadOptions.of(added(asdict(self.options), offer)))[0].sample
+
+    def _columns_of(self, table: Table) -> list[Column]:
+        if id(table) not in self.columns:  # the table is kept too, so that its id stays its own
+            self.columns[id(table)] = table, [Column(table, j) for j in range(len(table.names))]
+        return self.columns[id(table)][1]
+
+    def _table(self, options: ReadOptions, warnings: list[Doubt]) -> tuple[Table, list[str]]:
+        """The rows that are data, and notes on those that are not."""
+        key = options.sheet, options.delimiter
+        if key not in self.tables:
+            self.tables[key] = open_table(self.data, options)
+        whole, notes = self.tables[key], []
+        table = selection.within_lines(whole, options.lines) if options.lines else whole
+        conditions = [selection.condition(table, text) for text in options.where]
+        selected = len(table.rows)
+        if not conditions:
+            table = side_by_side.as_one_column(table, options)
+        with by_line(table.lines):
+            selection.check_widths(table)
+            if conditions:
+                table = selection.meeting(table, conditions, options.mark, warnings)
+                selected = len(table.rows)
+        if selected < len(whole.rows):
+            asked = " and ".join(
+                [*options.where, *[f"lines {options.lines}"] * bool(options.lines)]
+            )
+            notes.append(f"Selected {selected:,} of {len(whole.rows):,} rows: {shown(asked, 200)}.")
+        gaps = whole.lines[-1] - whole.lines[0] + 1 - len(whole.rows)
+        if len(table.names) == 1 and gaps:
+            notes.append(f"Skipped {plural(gaps, 'empty line')} among the values.")
+        if not options.lines:
+            selection.check_every_row_is_a_unit(table, self._columns_of(table), warnings)
+        if not options.layout:
+            side_by_side.check_no_chart_of_returns(self._columns_of(table))
+        return side_by_side.arranged(table, self._columns_of(table), options), notes
+
+    def _read(self, options: ReadOptions) -> tuple[Reading, list[Doubt]]:
+        doubts: list[Doubt] = []
+        table, notes = self._table(options, doubts)
+        grouped = options.layout == "groups"
+        if options.layout in ("values", "groups"):
+            options = replace(
+                options, layout=None, ignore=("group",) if grouped else options.ignore
+            )
+        attempt = Attempt(table, self._columns_of(table), options)
+        with by_line(table.lines):
+            units = _units(attempt)
+            doubts += Unused(attempt, units).doubts()
+        units = adjustments.censored_at_limits(attempt, units)
+        sample, source = _sample(attempt, units)
+        doubts += patterns.doubts(attempt, sample, source, units.layout)
+
+        notes = table.notes + attempt.notes + notes
+        if unused := [column for column in attempt.free if column.header]:
+            notes.append(f"Not used in the fit: {attempt.listed(unused)}.")
+        order = sorted(attempt.chosen, key=lambda part: [*PARTS, part].index(part))
+        names = {p: attempt.chosen[p].header or f"column {attempt.chosen[p].number}" for p in order}
+        lines, side = np.array(table.lines)[source].tolist(), SideColumns(attempt, source)
+        layout = "groups" if grouped else units.layout
+        reading = Reading(
+            sample, self.file, table.sheet, layout, names, lines, tuple(notes), (), side
         )
-    unused = [column for column in draft.free if column.header]
-    if unused:
-        notes.append(f"Not used in the fit: {draft.listed(unused)}.")
-    gaps = whole.lines[-1] - whole.lines[0] + 1 - len(whole.rows)
-    if len(table.names) == 1 and gaps:
-        notes.append(f"Skipped {plural(gaps, 'empty line')} among the values.")
-
-    sample, source = _sample(draft, units)
-    warnings = [*draft.warnings, *unused_columns(draft, units), *suspicions(draft, sample, source)]
-    names = {part: shown(c.header) or f"column {c.number}" for part, c in draft.chosen.items()}
-    order = {part: k for k, part in enumerate(PARTS)}
-    names = dict(sorted(names.items(), key=lambda item: order.get(item[0], len(order))))
-    lines, others = np.array(table.lines)[source].tolist(), OtherColumns(draft, source)
-    said = tuple(notes), announce(warnings)
-    return Reading(sample, file, table.sheet, units.layout, names, lines, *said, others)
+        return reading, attempt.warnings + doubts
 
 
-def _units(draft: Draft) -> Units:
-    for layout in dated, lists, tallies, bounds, values:
-        units = layout.read(draft)
-        if units is not None:
-            break
-    assert units is not None  # the last layout takes whatever is left
-    doubts.ask_about_the_rest(draft, units)
-    if not draft.options.lines:
-        selection.check_no_summary(draft.table, [column.j for column in draft.chosen.values()])
-    return censored_at_limits(draft, units)
+def _units(attempt: Attempt) -> Units:
+    """By the first layout that takes the table. The last takes whatever is left."""
+    try:
+        units = next(
+            filter(None, (way.read(attempt) for way in (dated, lists, tallies, bounds, values)))
+        )
+    except InputError:
+        for column in attempt.free:  # which may be why no reading fits
+            column.check_calculated()
+        raise
+    for column in attempt.free:
+        try:
+            column.check_calculated()
+        except InputError:
+            attempt.warnings.append(
+                Doubt(f"{column.name} is not used, and has formulas with no stored result")
+            )
+    return units
 
 
-def _sample(draft: Draft, units: Units) -> tuple[Sample, np.ndarray]:
+def _sample(attempt: Attempt, units: Units) -> tuple[Sample, np.ndarray]:
     """The sample, and the table's row for each of its own."""
-    kept = ~draft.missing[units.source]
-    if not kept.any():
-        raise InputError(
-            "every row has a missing value" if draft.missing.any() else "it has no units"
-        )
-    if draft.missing.any():
-        rows, first = (
-            plural(int(draft.missing.sum()), "row"),
-            draft.table.lines[draft.missing.argmax()],
-        )
-        draft.warnings.append(f"left out {rows} with a missing value, starting at line {first}")
+    missing, lines = attempt.missing, np.array(attempt.table.lines)
+    if not (kept := ~missing[units.source]).any():
+        raise InputError("every row has a missing value" if missing.any() else "it has no units")
+    if missing.any():
+        rows = f"{plural(int(missing.sum()), 'row')} with a missing value"
+        attempt.warnings.append(Doubt(f"left out {rows}, starting at line {lines[missing][0]}"))
     count, entry = (None if array is None else array[kept] for array in (units.count, units.entry))
-    with by_line(np.array(draft.table.lines)[units.source[kept]]):
-        return Sample(units.lower[kept], units.upper[kept], count, entry), units.source[kept]
+    with by_line(lines[units.source[kept]]):
+        sample = Sample(units.lower[kept], units.upper[kept], count, entry)
+        return adjustments.by_specimen(
+            attempt, adjustments.on_a_grid(attempt, sample), units.source[kept]
+        )

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed, parallel_config
 from threadpoolctl import threadpool_limits
-from tqdm import tqdm
 
 from lowtail.base.errors import InputError, LowtailWarning, check_count
+from lowtail.base.progress import Progress
 from lowtail.base.randomness import generator
 from lowtail.study import checkpoints
 from lowtail.study.fingerprints import fingerprint
@@ -72,17 +72,8 @@ def run(
 
     with ExitStack() as stack:
         stack.enter_context(_backend(stack, scheduler))
-        resumed = sum(len(jobs[k][2]) for k in results)
-        bar = tqdm(
-            desc=label,
-            total=trials * len(cells),
-            initial=resumed,
-            unit="trial",
-            leave=False,
-            mininterval=1,
-            smoothing=0.05,
-        )
-        stack.enter_context(bar)
+        progress = stack.enter_context(Progress(label or "The study", trials * len(cells)))
+        progress.done = sum(len(jobs[k][2]) for k in results)
         tasks = [
             delayed(_block)(k, trial, seed, *job) for k, job in enumerate(jobs) if k not in results
         ]
@@ -91,7 +82,7 @@ def run(
             results[k] = columns
             if checkpoint_dir is not None:
                 store[k].save(columns)
-            bar.update(len(jobs[k][2]))
+            progress.done += len(jobs[k][2])
 
     tables = [pd.DataFrame({**job[0], **results[k]}) for k, job in enumerate(jobs) if results[k]]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

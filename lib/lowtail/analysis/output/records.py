@@ -6,9 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from lowtail import __version__
-from lowtail.analysis.answer import Analysis, plain_words
-from lowtail.analysis.groups import Answer, Groups
-from lowtail.analysis.no_failure import NoFailure
+from lowtail.analysis.answer import Analysis, Answer, plain_words
+from lowtail.analysis.groups import ByMode, Groups
+from lowtail.analysis.output.wording import notes
 from lowtail.inference.regression.hypotheses import RatioTest
 from lowtail.inference.targets import Quantile
 
@@ -16,13 +16,18 @@ JSON_VERSION = 1
 
 
 def record(answer: Answer) -> dict[str, Any]:
-    reading = answer.reading
+    reading, warnings = answer.reading, answer.warnings  # which gives each part its own
     head = {
         "version": JSON_VERSION,
         "lowtail_version": __version__,
         "family": answer.question.family,
     }
-    body = _of_groups(answer) if isinstance(answer, Groups) else _of_one(answer)
+    each = [{"level": level} | record(part) for level, part in answer.each.items()]
+    each += [{"level": level, "error": cause} for level, cause in answer.failed.items()]
+    if isinstance(answer, Groups):
+        body = {"by": answer.name, "groups": each, "tests": _tests(answer.tests)}
+    else:
+        body = _of_one(answer) | ({"modes": each} if isinstance(answer, ByMode) else {})
     data = {
         "file": reading.file,
         "sheet": reading.sheet,
@@ -31,23 +36,18 @@ def record(answer: Answer) -> dict[str, Any]:
         "rows": len(reading.sample),
         "units": reading.kinds,
     }
-    said = {"notes": [*reading.notes, *answer.notes], "warnings": answer.warnings}
+    said = {"notes": [*reading.notes, *notes(answer)], "warnings": warnings}
     return head | {"n": reading.sample.n} | body | {"data": data} | said
 
 
-def _of_groups(groups: Groups) -> dict[str, Any]:
-    each = [{"level": level} | record(part) for level, part in groups.each.items()]
-    each += [{"level": level, "error": cause} for level, cause in groups.failed.items()]
-    return {"by": groups.name, "groups": each, "tests": _tests(groups.tests)}
-
-
-def _of_one(answer: Analysis | NoFailure) -> dict[str, Any]:
+def _of_one(answer: Answer) -> dict[str, Any]:
     asked, estimates = answer.question, []
     for target, interval in zip(asked.targets, answer.intervals):
         entry = {"target": target.name, "at": target.at}
         entry |= {name: _finite(getattr(interval, name)) for name in ("estimate", "lower", "upper")}
         entry |= {"method": interval.method, "level": interval.level, "side": interval.side}
         if isinstance(target, Quantile):
+            entry["design_limit"] = asdict(answer.limits[target])
             entry["tail_bound"] = asdict(answer.bounds[target])
         estimates.append(entry)
     found = {
@@ -64,6 +64,9 @@ def _of_one(answer: Analysis | NoFailure) -> dict[str, Any]:
         "shape": asked.shape,
         "cluster": asked.cluster,
     }
+    if isinstance(answer, ByMode):  # which has no one fit
+        found |= {"scheme": "frw", "n_resamples": asked.n_resamples}
+        found["check"] = {"p_value": None, "skipped": "Each mode has its own."}
     return found | _of_the_fit(answer) if isinstance(answer, Analysis) else found
 
 
@@ -85,23 +88,23 @@ def _of_the_fit(analysis: Analysis) -> dict[str, Any]:
         found["check"] = {name: _finite(getattr(check, name)) for name in names}
         found["check"] |= {"n_resamples": check.n_resamples, "skipped": None}
     if covariates := analysis.covariates:
-        _, (_, *rows) = covariates.model.as_table()
-        names = "term", "estimate", "standard_error", "lower", "upper"
+        keys = "estimate", "standard_error", "lower", "upper"
+        rows = covariates.table()[1][1 : 1 + len(covariates.model.coefficients)]
         found["regression"] = {
             "at": {covariates.named(key): value for key, value in covariates.at.items()},
             "coefficients": [
-                dict(zip(names, [covariates.named(str(n)), *map(_finite, row)]))
-                for n, *row in rows[:-1]
+                {"term": term} | dict(zip(keys, map(_finite, row))) for term, *row in rows
             ],
-            "method": "wald",
+            "method": "wald" if analysis.clusters is None else "cluster jackknife",
             "level": 0.95,  # of the coefficients' limits, whatever the answer's own
             "tests": _tests(covariates.tests),
         }
     return found
 
 
-def _tests(tests: Mapping[str, RatioTest]) -> list[dict[str, Any]]:
-    return [asdict(test) | {"hypothesis": hypothesis} for hypothesis, test in tests.items()]
+def _tests(tests: Mapping[str, RatioTest | str]) -> list[dict[str, Any]]:
+    made = {hypothesis: test for hypothesis, test in tests.items() if isinstance(test, RatioTest)}
+    return [asdict(test) | {"hypothesis": hypothesis} for hypothesis, test in made.items()]
 
 
 def _finite(value: Any) -> float | None:

@@ -4,18 +4,18 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeGuard
+from typing import Any
 
 from lowtail import __version__
-from lowtail.analysis.answer import Analysis, plain_words
-from lowtail.analysis.groups import Answer, Groups
-from lowtail.analysis.no_failure import NoFailure
+from lowtail.analysis import pooling
+from lowtail.analysis.answer import Analysis, Answer, NoFailure, plain_words
+from lowtail.analysis.groups import ByMode, Groups
 from lowtail.analysis.question import Question, title
-from lowtail.base.display import Tabular, as_html, cell
+from lowtail.base.display import Tabular, as_html, cell, plural
 from lowtail.families import FAMILIES
-from lowtail.inference.targets import Quantile, Target
-from lowtail.reading.cells import shown
-from lowtail.reading.draft import plural
+from lowtail.inference.regression.hypotheses import RatioTest
+from lowtail.inference.targets import Parameter, Quantile, Target
+from lowtail.reading.columns.cells import printable
 
 _METHODS = {
     "wald": "Wald",
@@ -66,104 +66,123 @@ class Printout(Tabular):
         return self.caption, self.rows
 
 
+def parts_of(answer: Answer) -> dict[str, Answer]:
+    """The whole, unless it has only groups; and each part under its title."""
+    whole = {} if isinstance(answer, Groups) else {"all modes" * isinstance(answer, ByMode): answer}
+    return whole | {answer.title(label): part for label, part in answer.each.items()}
+
+
+def design_limits(answer: Answer) -> Text:
+    """The number to write down, what it rests on, and any doubt that the file was read rightly."""
+    lines, level, said = [], f"{100 * answer.question.level:.10g}%", ""
+    for label, part in parts_of(answer).items():
+        doubts = list(map(part.in_words, part.fit.warnings)) if isinstance(part, Analysis) else []
+        if isinstance(part, Analysis) and part.covariates:
+            label = part.covariates.where
+        label += ", if it acted alone" * (isinstance(answer, ByMode) and part is not answer)
+        scope = f" for {label}" if label else ""
+        for target, limit in part.limits.items():
+            if limit.lower is None:
+                lines.append(plain_words(f"for {label}, " * bool(label) + limit.assumes))
+                continue
+            basis = " ".join([limit.assumes, *doubts])
+            lines.append(
+                f"Design limit{scope}: {cell(limit.lower)}. The {title(target)} is at least this, "
+                f"with {level} confidence (one-sided; {limit.method}). "
+                + ("It rests on the same." if basis == said else basis)
+            )
+            said = basis
+    lines += [f"No limit for {answer.title(label)}, which has no fit." for label in answer.failed]
+    if not lines:
+        lines.append("A design limit is for a quantile, and none was asked for.")
+    elif answer.warnings:
+        lines.append(f"Before using it, read the {plural(len(answer.warnings), 'warning')} below.")
+    return Text(lines)
+
+
 @dataclass(frozen=True, repr=False)
 class Answers(Tabular):
-    """The intervals asked for, in one table, each low quantile beside its tail bound."""
+    """The estimates and intervals asked for, in one table."""
 
     answer: Answer
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         asked, parts = self.answer.question, parts_of(self.answer)
         nothing_failed = all(isinstance(part, NoFailure) for part in parts.values())
-        names = ["lower", "upper"] if nothing_failed else ["estimate", *ends(asked)]
-        bounded = any(map(_is_low, asked.targets)) and not asked.covariates
-        rows = []
+        names, rows = ["lower", "upper"] if nothing_failed else ["estimate", *ends(asked)], []
         for label, part in parts.items():
+            scheme = "frw" if isinstance(part, ByMode) else getattr(part, "scheme", None)
+            rejected = " (family rejected)" * (isinstance(part, Analysis) and part.rejected)
             for target, interval in zip(asked.targets, part.intervals):
-                row = [_row_name(label, target)]
-                row += [figure(target, getattr(interval, name)) for name in names]
-                row.append(method_name(interval.method, getattr(part, "scheme", None)))
-                if bounded:
-                    bound = part.bounds[target] if _is_low(target) else None
-                    row.append(
-                        "" if bound is None else cell(bound.lower if bound.method else "none")
-                    )
-                rows.append(row)
+                figures = [figure(target, getattr(interval, name)) for name in names]
+                method = method_name(interval.method, scheme) + rejected
+                rows.append([f"{label}: " * bool(label) + title(target), *figures, method])
 
-        caption = f"Estimates with {limits_name(asked)}s"
+        caption = f"Estimates by the fit, with {limits_name(asked)}s"
         if nothing_failed:
             caption = f"One-sided {100 * asked.level:.10g}% bounds for the shape {asked.shape:g}"
         if isinstance(self.answer, Analysis) and self.answer.covariates:
             caption += f" at {self.answer.covariates.where}"
         if any(isinstance(part, Analysis) and part.simulated for part in parts.values()):
             caption += f"; {asked.n_resamples:,} replicates, seed {asked.seed}"
-        return caption, [["", *names, "method"] + ["tail bound"] * bounded, *rows]
+        return caption, [["", *names, "method"], *rows]
 
 
-def parts_of(answer: Answer) -> dict[str, Analysis | NoFailure]:
-    """Each group's answer under its title, or the one answer under ""."""
-    if isinstance(answer, Groups):
-        return {answer.title(level): part for level, part in answer.each.items()}
-    return {"": answer}
+guards = design_limits  # its name in the reports of release 4ed6da3
 
 
-def _row_name(label: str, target: Target) -> str:
-    return f"{label}: {title(target)}" if label else title(target)
-
-
-def _is_low(target: Target) -> TypeGuard[Quantile]:
-    return isinstance(target, Quantile) and target.p <= 0.5
-
-
-def guards(answer: Answer) -> Text:
-    """What the tail bounds assume and when to prefer them, and how the check came out."""
-    parts, lines = parts_of(answer), []
-    rows_of: dict[tuple[str | None, str], list[str]] = {}
-    for label, part in parts.items():
-        for target, bound in part.bounds.items():
-            if _is_low(target):
-                rows = rows_of.setdefault((bound.method, bound.assumes), [])
-                rows.append(_row_name(label, target))
-    if any(method for method, _ in rows_of):
-        lines.append(
-            f"The tail bound is a one-sided {100 * answer.question.level:.10g}% lower bound that "
-            "needs no family. Prefer it for a design limit, unless the family is well established."
-        )
-    for (method, assumes), rows in rows_of.items():
-        line = f"By the {method} rule: {assumes}" if method else plain_words(assumes)
-        lines.append(f"{line} ({'; '.join(rows)})" if len(rows_of) > 1 else line)
-    for label, part in parts.items():
-        if isinstance(part, Analysis) and not isinstance(part.check, str):
-            lines.append(
-                f"Check of the family{f' for {label}' if label else ''}: p = "
-                f"{part.check.p_value:.2g}, from {part.check.n_resamples:,} simulated samples."
-            )
-    return Text(list(dict.fromkeys(lines)))
+def tests_of(answer: Answer) -> dict[str, RatioTest | str]:
+    if isinstance(answer, Analysis) and answer.covariates:
+        return answer.covariates.tests
+    return answer.tests if isinstance(answer, Groups) else {}
 
 
 def fit_tables(answer: Answer) -> list[Printout]:
     """The parameters, and any tests of covariates or between groups."""
-    if isinstance(answer, NoFailure):
-        return []
-    if isinstance(answer, Groups):
-        names = ["mu", "sigma"] + ["lambda"] * FAMILIES[answer.question.family].has_lambda
-        rows: list[Sequence[object]] = [(answer.name, "units", "failures", *names)]
-        for level, part in answer.fitted.items():
-            sample, values = part.fit.sample, [part.parameters[name] for name in names]
-            rows.append((shown(level), sample.n, sample.n_failures, *values))
-        tables, tests = (
-            [Printout(f"A {FAMILIES[answer.question.family].title} fit to each group", rows)],
-            answer.tests,
-        )
-    elif answer.covariates:
-        caption, found = answer.covariates.model.as_table()
-        rows = [[shown(answer.covariates.named(str(term))), *rest] for term, *rest in found]
-        tables, tests = [Printout(caption, rows)], answer.covariates.tests
+    rows: list[Sequence[Any]]
+    if isinstance(answer, Analysis):
+        caption, found = answer.covariates.table() if answer.covariates else answer.fit.as_table()
+        rows = [[printable(str(name)), *rest] for name, *rest in found]
+    elif answer.fitted:
+        family = FAMILIES[answer.question.family]
+        caption, names = f"A {family.title} fit to each {answer.name}", Parameter.of(family)
+        rows = [[answer.name, "units", "failures", *names]]
+        for label, part in answer.fitted.items():
+            sample = part.fit.sample
+            rows.append([printable(label), sample.n, sample.n_failures, *part.parameters.values()])
     else:
-        return [Printout(*answer.fit.as_table())]
-    rows = [[name, test.statistic, test.df, test.p_value] for name, test in tests.items()]
-    header = ["hypothesis", "chi-square", "df", "p-value"]
-    return [*tables, Printout("Likelihood-ratio tests", [header, *rows])] if rows else tables
+        return []
+    tests = [
+        [printable(name), test.statistic, test.df, test.p_value, test.method]
+        for name, test in tests_of(answer).items()
+        if isinstance(test, RatioTest)
+    ]
+    header = ["hypothesis", "likelihood ratio", "df", "p-value", "by"]
+    return [Printout(caption, rows)] + [Printout("Tests", [header, *tests])] * bool(tests)
+
+
+def notes(answer: Answer) -> list[str]:
+    """How the checks came out, and what was left undone."""
+    found = list(answer.notes)
+    for label, part in parts_of(answer).items():
+        if isinstance(part, Analysis):
+            check, name = part.check, f"check of the family{f' for {label}' if label else ''}"
+            if isinstance(check, str):
+                found.append(plain_words(f"the {name} was skipped, because {check}"))
+            else:
+                result = f"p = {check.p_value:.2g}, from {check.n_resamples:,} simulated samples"
+                found.append(plain_words(f"{name}: {result}"))
+    untested = {name: why for name, why in tests_of(answer).items() if isinstance(why, str)}
+    found += [f"There is no test that {printable(name)}: {why}." for name, why in untested.items()]
+    if answer.failed and isinstance(answer, Groups):
+        found.append("The tests leave out each group that has no estimate.")
+    if answer.clusters is not None:
+        found.append(f"The limits and any tests allow for {len(set(answer.clusters)):,} clusters.")
+    if skipped := len(answer.reading.side.unused) - len(pooling.affordable(answer.reading)):
+        found.append(
+            f"The check for groups was skipped for {plural(skipped, 'column')}, as too slow."
+        )
+    return found
 
 
 def figure(target: Target, value: float) -> str:
@@ -181,19 +200,34 @@ def ends(asked: Question) -> list[str]:
 
 
 def cautions(answer: Answer, otherwise: str = "") -> Text:
-    lines = [*answer.notes, *(f"Warning: {text}" for text in answer.warnings)]
+    lines = [*notes(answer), *(f"Warning: {text}" for text in answer.warnings)]
     return Text(lines or [otherwise])
 
 
 def summary(answer: Answer) -> str:
     """What `lowtail fit` prints."""
     read = Text(answer.reading.describe())
-    parts = read, *fit_tables(answer), Answers(answer), guards(answer), cautions(answer)
+    parts = design_limits(answer), read, *fit_tables(answer), Answers(answer), cautions(answer)
     return "\n\n".join(filter(None, map(str, parts)))
 
 
-def methods_paragraph(analysis: Analysis) -> Text:
+def _limits_in_full(answer: Answer) -> list[str]:
+    level = f"{100 * answer.question.level:.10g}%"
+    return [
+        f"The design limit, a one-sided {level} lower confidence bound on the {title(target)}, was "
+        f"{cell(limit.lower)}, by the {limit.method} method. {limit.assumes}"
+        if limit.method
+        else f"There was {limit.assumes}."
+        for target, limit in answer.limits.items()
+    ]
+
+
+def methods_paragraph(analysis: Analysis | ByMode) -> Text:
     """What was done and found, to paste into a paper."""
+    if isinstance(analysis, ByMode):
+        how = "We combined the fitted modes as independent competing risks, with limits by the "
+        how += f"bias-corrected percentiles of {analysis.question.n_resamples:,} FRW replicates."
+        return Text([" ".join([*_limits_in_full(analysis), how])])
     asked, fit, reading = analysis.question, analysis.fit, analysis.reading
     names = {"mu": "μ", "sigma": "σ", "lambda": "λ"}
     parameters = analysis.parameters
@@ -202,13 +236,14 @@ def methods_paragraph(analysis: Analysis) -> Text:
     if fit.peak.family.positive and fit.family != "weibull":
         fitted += ", on the log scale"
     sentences = [
+        *_limits_in_full(analysis),
         f"We fitted a {fit.peak.family.title} distribution by maximum likelihood to "
-        f"{plural(fit.sample.n, 'unit')} ({reading.census}), giving {fitted}."
+        f"{plural(fit.sample.n, 'unit')} ({reading.census}), giving {fitted}.",
     ]
     if asked.shape:
         sentences.append("The shape was taken as known.")
     if covariates := analysis.covariates:
-        terms = covariates.named(", ".join(covariates.model.terms))
+        terms = printable(covariates.named(", ".join(covariates.model.terms)))
         sentences.append(f"The location was linear in {terms}; figures are at {covariates.where}.")
     for target, interval in zip(asked.targets, analysis.intervals):
         limits = " to ".join(figure(target, getattr(interval, end)) for end in ends(asked))
@@ -231,6 +266,7 @@ def methods_paragraph(analysis: Analysis) -> Text:
     if not isinstance(analysis.check, str):
         p_value = f"{analysis.check.p_value:.2g}"
         sentences.append(f"A lower-tail Anderson–Darling test of the family gave p = {p_value}.")
+        sentences += ["So the family was rejected."] * analysis.rejected
     sentences.append(f"We used Lowtail {__version__}, with random seed {asked.seed}.")
     return Text([" ".join(sentences)])
 

@@ -21,7 +21,7 @@ from lowtail.inference.targets import Quantile, Target
 from lowtail.nonparametric.positions import plotting_positions
 from lowtail.plots.fits import risk_axis
 from lowtail.plots.style import COLOURS, GREY, INK, NAMES
-from lowtail.reading.cells import shown
+from lowtail.reading.columns.cells import shown
 
 MOST_LEVELS = 10
 
@@ -34,7 +34,9 @@ def probability_by_level(answer: Analysis | Groups, xlabel: str) -> None:
         t, risk = plotting_positions(fit)
         ax.plot(t, paper.quantile(risk), "o", color=colour, markersize=3.5)
         line = np.linspace(min([0.05, *risk]) / 2, (1 + max([0.6, *risk])) / 2, 50)
-        ax.plot(fit.quantile(line), paper.quantile(line), color=colour, label=drawable(label))
+        ax.plot(
+            fit.quantile(line), paper.quantile(line), color=colour, label=drawable(shown(label, 40))
+        )
         risks += list(risk)
     risk_axis(ax, fit.peak.family, np.array(risks))
     ax.set_xlabel(xlabel)
@@ -50,7 +52,7 @@ def _fits(answer: Analysis | Groups) -> dict[str, Fit]:
     assert answer.covariates is not None
     first, fit = answer.covariates.each[0], answer.fit
     levels, which = np.unique(first.values, return_inverse=True)
-    names = [shown(level, 20) if first.scale == "levels" else f"{level:g}" for level in levels]
+    names = [level if first.scale == "levels" else f"{level:g}" for level in levels]
     if len(levels) > MOST_LEVELS and first.scale != "levels":
         which = np.searchsorted(np.quantile(first.values, [1 / 3, 2 / 3]), first.values)
     fits = {}

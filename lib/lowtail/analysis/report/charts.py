@@ -9,25 +9,35 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import PercentFormatter
 
-from lowtail.analysis.answer import Analysis
+from lowtail.analysis.answer import Analysis, Answer
 from lowtail.analysis.output.wording import method_name
 from lowtail.analysis.question import title
 from lowtail.analysis.report.comparison import MANY_ROWS
+from lowtail.base.display import cell
 from lowtail.base.errors import ConvergenceError, NoEstimateError
 from lowtail.inference.fitting import Fit
 from lowtail.inference.intervals.interval import Interval
 from lowtail.inference.targets import Risk, Target
-from lowtail.plots.style import COLOURS, INK
+from lowtail.plots.style import COLOURS, INK, RED
+from lowtail.reading.columns.cells import shown
 
 
 def reach(analysis: Analysis, usual: np.ndarray) -> np.ndarray:
     """Values for the risk curve: the `usual` range, widened to take in what was asked for."""
     pairs = zip(analysis.question.targets, analysis.intervals)
     asked = [i.estimate if target.name == "quantile" else target.at for target, i in pairs]
+    asked += [limit.lower for limit in analysis.limits.values() if limit.lower is not None]
     values = [v for v in (*usual, *asked) if math.isfinite(analysis.fit.peak.family.to_y(v))]
     low, high, rows = min(values), max(values), len(analysis.fit.sample)
     points = 80 if rows <= MANY_ROWS and not analysis.fit.peak.family.has_lambda else 25
     return (np.geomspace if is_wide(analysis.fit, high) else np.linspace)(low, high, points)
+
+
+def mark_limits(answer: Answer, ax: Axes) -> None:
+    for target, limit in answer.limits.items():
+        if limit.lower is not None:
+            label = f"design limit, {cell(limit.lower)}, for the {title(target)}"
+            ax.plot([limit.lower] * 2, [0, target.p], "-D", color=RED, markevery=[1], label=label)
 
 
 def is_wide(fit: Fit, high: float) -> bool:
@@ -46,7 +56,9 @@ def band(fit: Fit, t: np.ndarray, level: float, clusters: np.ndarray | None = No
 def drawable(label: str) -> str:
     """The label, unless the figures' font would show empty boxes in it."""
     glyphs = get_font(findfont("DejaVu Sans")).get_charmap()
-    return label if all(ord(letter) in glyphs for letter in label) else "value"
+    label = shown(label, 80)
+    hidden = " " * label.startswith("_")  # Matplotlib leaves such a label out of a legend
+    return hidden + label if all(ord(letter) in glyphs for letter in label) else "value"
 
 
 def side_by_side(

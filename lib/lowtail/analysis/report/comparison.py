@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lowtail.analysis.answer import Analysis
+from lowtail.analysis.answer import Analysis, plain_words
 from lowtail.analysis.output.wording import ends, figure, limits_name, method_name
 from lowtail.analysis.question import title
 from lowtail.base.display import Tabular
@@ -57,10 +57,9 @@ class Families(Tabular):
                 self.warnings.append(f"No {family.title} fit, which is slow for so many rows.")
             else:
                 try:
-                    fits.append(analysis.fitted(name))
+                    fits.append(analysis.refit(name))
                 except _NO_ANSWER as error:
-                    cause = str(error).removeprefix(f"{analysis.reading.file}: ").split(". ")[0]
-                    self.warnings.append(f"No {family.title} fit: {cause}.")
+                    self.warnings.append(f"No {family.title} fit: {error}.")
         self.fits = sorted(fits, key=lambda fit: round(fit.aic, 6))
         for fit in fits:
             self.warnings += [
@@ -77,7 +76,6 @@ class Families(Tabular):
             text += ", and none has a lower AIC."
         else:
             text += f", whose AIC is {gap:.1f} above that of the {best.peak.family.title}."
-            text += f" Consider `--family {best.family}`." * (gap > 2)
         close = [_value(fit, target) for fit in self.fits if fit.aic - best.aic <= 2]
         if len(close) > 1:
             low, high = figure(target, min(close)), figure(target, max(close))
@@ -130,8 +128,7 @@ class Methods(Tabular):
             try:
                 found = [analysis.interval(target, method, scheme) for target in targets]
             except _NO_ANSWER as error:
-                cause = str(error).removeprefix(f"{analysis.reading.file}: ")
-                self.warnings.append(f"No {name} interval: {cause}.")
+                self.warnings.append(plain_words(f"no {name} interval: {error}"))
                 continue
             notes = dict.fromkeys(analysis.in_words(note) for i in found for note in i.warnings)
             repeats = analysis.warnings if (method, scheme) == asked else ()  # given at the top

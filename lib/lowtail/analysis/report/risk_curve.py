@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 
 from lowtail import plots
 from lowtail.analysis.answer import Analysis, plain_words
-from lowtail.analysis.report.charts import band, is_wide, reach
+from lowtail.analysis.report.charts import band, is_wide, mark_limits, reach
 from lowtail.base.display import cell
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.inference.intervals.interval import Interval
+from lowtail.inference.simulation.designs import GIVE_A_DESIGN
 from lowtail.inference.targets import Risk
 from lowtail.nonparametric import turnbull
 from lowtail.plots.style import COLOURS, INK, NAMES
@@ -24,11 +25,15 @@ def whole_band(analysis: Analysis, t: np.ndarray) -> Interval | str:
     asked = analysis.question
     if asked.cluster or analysis.size > LARGEST_SIMULTANEOUS:
         return "it takes no clusters" if asked.cluster else "it would be slow here"
-    options: dict[str, Any] = {"level": asked.level, "n_resamples": asked.n_resamples}
+    affordable = max(400, 8_000_000 // len(analysis.fit.peak.point) ** 2)  # of many covariates
+    options: dict[str, Any] = {
+        "level": asked.level,
+        "n_resamples": min(asked.n_resamples, affordable),
+    }
     try:
         return analysis.fit.interval(Risk(t), simultaneous=True, rng=asked.seed, **options)
     except (InputError, NoEstimateError, ConvergenceError) as error:
-        return plain_words(str(error)).split("because ")[-1].rstrip(".").lower()
+        return str(error).removesuffix(GIVE_A_DESIGN)
 
 
 class RiskCurve:
@@ -107,6 +112,7 @@ class RiskCurve:
                 later, risk, "--", c=COLOURS["fit"], label="fit, given survival to the first entry"
             )
         plots.nonparametric_curve(self.steps, xlabel=xlabel, label="no model (Turnbull)", ax=ax)
+        mark_limits(self.analysis, ax)
         top = min(1, 1.3 * max(highest))
         ax.set(ylabel="risk", ylim=(-0.02 * top, 1.02 * top))
         if is_wide(fit, t[-1]):

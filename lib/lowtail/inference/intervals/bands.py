@@ -52,7 +52,7 @@ def simultaneous_band(request: Request, n_resamples: int, rng: Seed, censor: Cen
     batches = new_samples(peak, design, n_resamples, rng)
     roots = np.concatenate([_signed_roots(peak, batch, y) for batch in batches], axis=1)
     if roots.shape[1] < needed:
-        raise NoEstimateError("no simultaneous band: too few simulated samples have an estimate")
+        raise NoEstimateError("too few simulated samples have an estimate")
     if target.name == "quantile":  # a risk that is too high is a quantile that is too low
         roots = -roots
     misses = {"both": np.abs(roots), "lower": -roots, "upper": roots}[request.side]

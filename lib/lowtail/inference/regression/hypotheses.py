@@ -14,6 +14,7 @@ from scipy.special import chdtrc, fdtrc
 from lowtail.base.display import Tabular
 from lowtail.base.errors import NoEstimateError
 from lowtail.base.randomness import Seed, generator
+from lowtail.base.sample import Sample
 from lowtail.engine.batch import Batch
 from lowtail.engine.maximise import maximise
 from lowtail.inference.intervals.clusters import cluster_codes, effective_number
@@ -44,6 +45,17 @@ class RatioTest(Tabular):
 def ratio_test(hypothesis: str, rise: float, df: int) -> RatioTest:
     statistic = max(2 * float(rise), 0.0)
     return RatioTest(hypothesis, statistic, df, float(chdtrc(df, statistic)))
+
+
+def replicates_for(sample: Sample) -> int | None:
+    """For Bartlett's correction, where it is quick."""
+    return (
+        400
+        if sample.n <= 2000
+        else 100
+        if sample.n <= 20_000 and sample.n_failures < 1000
+        else None
+    )
 
 
 def bartlett(test: RatioTest, rises: np.ndarray) -> RatioTest:
@@ -94,7 +106,7 @@ def between_groups(
     group: np.ndarray,
     differing: Sequence[str],
     clusters: ArrayLike | None,
-    replicates: int | None,
+    n_resamples: int | None,
     rng: Seed,
 ) -> RatioTest:
     """Correct a test of whether "mu", "sigma" or both differ among groups, numbered from 0."""
@@ -108,11 +120,11 @@ def between_groups(
             values.append([both[name] for name in differing])
         return jackknife.test(test, np.concatenate(np.diff(values, axis=0)))
     designs, rng = [design_of(peak, None) for peak in peaks], generator(rng)
-    if not replicates or None in designs:
+    if not n_resamples or None in designs:
         return test
     model, batches, together = Model.at(null.family.paper, peaks[0].point), list[Batch](), []
     for g, design in enumerate(filter(None, designs)):
-        batches += simulated(design, model, [design.draw(replicates, rng)])
+        batches += simulated(design, model, [design.draw(n_resamples, rng)])
         for rows in batches[-1].rows:
             own_mu = np.outer(np.eye(len(peaks))[g, 1:], np.ones(rows.weight.shape[1]))
             together.append(rows if "mu" in differing else rows._replace(x=own_mu))

@@ -3,48 +3,50 @@
 import numpy as np
 
 from lowtail.base.errors import InputError
-from lowtail.reading import headers
-from lowtail.reading.columns import Column
-from lowtail.reading.draft import Draft, Units
+from lowtail.reading.attempt import Attempt, Units
+from lowtail.reading.columns import headers
+from lowtail.reading.columns.traits import Column
 
 _SURVIVORS = headers.SURVIVAL | headers.CENSORING | headers.TALLY - headers.TESTED
 
 
-def read(draft: Draft) -> Units | None:
-    if not _choose(draft):
+def read(attempt: Attempt) -> Units | None:
+    if not _choose(attempt):
         return None
-    counts = [column for column in draft.free if _counts(column)]
+    counts = [column for column in attempt.free if _counts(column)]
     for part in "failures", "survivors":
-        mine = [column for column in counts if _owner(draft, column) == part]
+        mine = [column for column in counts if _owner(attempt, column) == part]
         if len(mine) > 1:
-            raise InputError(f"each of {draft.listed(mine)} could count the {part}; keep one")
-        draft.take(f"number of {part}", mine)
+            raise InputError(f"each of {attempt.listed(mine)} could count the {part}; keep one")
+        attempt.take(f"number of {part}", mine)
 
     parts = []
     for part in "failures", "survivors":
-        value = draft.numbers(part)
+        value = attempt.numbers(part)
         count = np.ones(len(value))
-        if f"number of {part}" in draft.chosen:
-            count = draft.numbers(f"number of {part}")
+        if f"number of {part}" in attempt.chosen:
+            count = attempt.numbers(f"number of {part}")
             alone = (np.isnan(value) != np.isnan(count)) & (count != 0)
-            draft.require(alone, f"{draft.chosen[part].name} and its count must both be filled")
+            attempt.require(alone, f"{attempt.chosen[part].name} and its count must both be filled")
         rows = np.flatnonzero(~np.isnan(value))
         upper = value[rows] if part == "failures" else np.full(len(rows), np.inf)
         parts.append((value[rows], upper, rows, count[rows]))
         # With one unit to a row, gaps are expected. In lists side by side they are lost values.
         gaps = np.isnan(value) & (np.arange(len(value)) < rows.max(initial=0))
-        if not np.isnan(draft.numbers("failures") + draft.numbers("survivors")).all():
-            draft.warn_of_rows(gaps, f"a missing value in {draft.chosen[part].name} is left out")
+        if not np.isnan(attempt.numbers("failures") + attempt.numbers("survivors")).all():
+            attempt.warn_of_rows(
+                gaps, f"a missing value in {attempt.chosen[part].name} is left out"
+            )
     return Units("lists", *map(np.concatenate, zip(*parts)))
 
 
-def _choose(draft: Draft) -> bool:
-    chosen, options = draft.chosen, draft.options
+def _choose(attempt: Attempt) -> bool:
+    chosen, options = attempt.chosen, attempt.options
     if options.layout not in (None, "lists") or options.columns.keys() - {"failures", "survivors"}:
         if options.layout == "lists":
-            draft.allow("two lists", "failures", "survivors")
+            attempt.allow("two lists", "failures", "survivors")
         return False
-    numeric = [c for c in draft.free if c.is_numeric and not _counts(c) and c.role != "label"]
+    numeric = [c for c in attempt.free if c.is_numeric and not _counts(c) and c.role != "label"]
     lists = [column for column in numeric if not column.is_flag and "0" not in column.codes]
     survivors = [c for c in lists if c.words & _SURVIVORS and "left" not in c.words]
     failures = [c for c in lists if c.words & (headers.FAILURE | {"exact"}) and c not in survivors]
@@ -53,14 +55,13 @@ def _choose(draft: Draft) -> bool:
         both = ("failures" in chosen or failures) and ("survivors" in chosen or survivors)
         beside = [column for column in numeric if column not in pair and not column.counts_up]
         # Beside a column of values, two full columns of whole numbers are counts.
-        counted = beside and all(column.is_whole and not column.has_gaps for column in pair)
+        full = not any(c.has_gaps for c in pair) or any(c.role == "value" for c in beside)
+        counted = beside and full and all(column.is_whole for column in pair)
         codes = any(column.codes <= {"1", "2", "-1"} for column in survivors)
         if not both or counted or codes or options.has_codes:
             return False
-    for part, candidates in ("failures", failures), ("survivors", survivors):
-        draft.take(part, candidates)
-        if part not in chosen:
-            raise InputError(f"no column is called {part}; name it with --{part}")
+    attempt.require_column("failures", failures)
+    attempt.require_column("survivors", survivors)
     return True
 
 
@@ -68,14 +69,14 @@ def _counts(column: Column) -> bool:
     return column.is_named_a_count and not column.words & headers.TIME and not column.counts_up
 
 
-def _owner(draft: Draft, count: Column) -> str:
+def _owner(attempt: Attempt, count: Column) -> str:
     """The list that a count belongs to: the one it names, or else the one it stands beside."""
     if count.words & (_SURVIVORS | headers.FAILURE):
         return "survivors" if count.words & _SURVIVORS else "failures"
     gaps = np.isnan(count.values)
 
     def distance(part: str) -> tuple[bool, bool, int]:
-        column = draft.chosen[part]
+        column = attempt.chosen[part]
         return (np.isnan(column.values) != gaps).any(), column.j > count.j, abs(column.j - count.j)
 
     return min(("failures", "survivors"), key=distance)

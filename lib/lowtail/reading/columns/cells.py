@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
-from lowtail.base.errors import InputError
+from lowtail.reading.offers import Doubt, Offer
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "*"}
 
@@ -38,11 +39,16 @@ _NOTATION = {
 }
 _PLAIN = {mark: re.compile(rf" ?-?[0-9]{{1,99}}([{mark}][0-9]*)?").fullmatch for mark in ".,"}
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞)")
-_MARKED = re.compile(r"(?:<=?|≤) ?(?P<left>.+)|(?:>=?|≥) ?(?P<right>.+)|(?P<plus>.+?) ?\+")
+_MARKED = re.compile(r"(?:<=?|≤) ?(?P<left>.+)|(?:>=?|≥) ?(?P<right>.+)|(?P<plus>.+?) ?[+*]")
+_CLASS = re.compile(r"(\d[\d.,]*) ?(?:-|–|—|to) ?(\d[\d.,]*)")
 
 
 class Stored(str):
     """A workbook's own number. Unlike typed text, it shows nothing about the decimal mark."""
+
+
+class Uncalculated(str):
+    """A workbook's formula that has no stored result."""
 
 
 def tidy(text: str) -> str:
@@ -53,10 +59,17 @@ def tidy(text: str) -> str:
     return " ".join(text.casefold().split())
 
 
+def printable(text: str) -> str:
+    """Someone else's text, on one line and with no control characters."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
 def shown(text: str, width: int = 60) -> str:
-    """Someone else's text, on one short line and with no control characters."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    return text if len(text) <= width else text[: width - 1] + "…"
+    """Shortened too, and so never a key. Labels that are alike often differ at their ends."""
+    text = printable(text)
+    return (
+        text if len(text) <= width else f"{text[: width - width // 3 - 1]}…{text[-(width // 3) :]}"
+    )
 
 
 def number(text: str, mark: str = ".") -> float | None:
@@ -66,13 +79,25 @@ def number(text: str, mark: str = ".") -> float | None:
     return float(text.replace("∞", "inf")) if _INFINITY.fullmatch(text) else None
 
 
-def is_number(text: str) -> bool:
-    text = tidy(text)
-    return number(text, ".") is not None or number(text, ",") is not None
+def any_number(cell: str) -> float | None:
+    """Roughly, for comparing cells: by whichever decimal mark reads it."""
+    text = tidy(cell)
+    return value if (value := number(text, ".")) is not None else number(text, ",")
+
+
+def is_number(cell: str) -> bool:
+    return any_number(cell) is not None
+
+
+def class_ends(cell: str) -> tuple[str, str] | None:
+    """ "0-500" as its two ends."""
+    found = _CLASS.fullmatch(tidy(cell))
+    low, high = (any_number(end) for end in found.groups()) if found else (None, None)
+    return (found[1], found[2]) if found and low is not None and low < (high or 0) else None
 
 
 def unmarked(cell: str) -> tuple[str, str]:
-    """ "<5" as 5 and "left"; ">5" and "5+" as 5 and "right"; anything else with ""."""
+    """ "<5" as 5 and "left"; ">5", "5+" and "5*" as 5 and "right"; anything else with ""."""
     if isinstance(cell, Stored) or not (found := _MARKED.fullmatch(tidy(cell))):
         return cell, ""
     value = found["left"] or found["right"] or found["plus"]
@@ -86,7 +111,7 @@ def code(text: str) -> str:
         return ""
     if (value := number(text.replace(",", "."))) is not None:
         return f"{value:.15g}"
-    return re.sub(r"[ _-]", "", text).rstrip(".")
+    return re.sub(r"(?<!\d)[ _-]|[ _-](?!\d)", "", text).rstrip(".")  # lot 1-12 is not lot 11-2
 
 
 def decimal_mark(columns: Mapping[str, Sequence[str]], delimiter: str | None) -> tuple[str, str]:
@@ -106,10 +131,10 @@ def decimal_mark(columns: Mapping[str, Sequence[str]], delimiter: str | None) ->
                 return (".", "") if comma is None else (",", "The decimal mark is a comma.")
             if doubt is None and point != comma:
                 if "," in tidy(cell) or delimiter == ";" or whole:
-                    cause = (
-                        f"which is {point:g} with --decimal point, {comma:g} with --decimal comma"
+                    cause = f"which is {point:g} or {comma:g}, depending on the decimal mark"
+                    doubt = refusal(
+                        name, row, cell, cause, {"decimal": "point"}, {"decimal": "comma"}
                     )
-                    doubt = refusal(name, row, cell, f"{cause}. Say which")
                 elif delimiter != "," and not note:
                     note = f"The point in {shown(cell)} is read as a decimal point (see --decimal)."
     if doubt:
@@ -117,8 +142,12 @@ def decimal_mark(columns: Mapping[str, Sequence[str]], delimiter: str | None) ->
     return ".", note
 
 
-def numbers(name: str, cells: Sequence[str], mark: str) -> np.ndarray:
-    """A column's numbers, with NaN where one is missing."""
+def numbers(name: str, cells: Sequence[str], mark: str, hint: str = "") -> np.ndarray:
+    """A column's numbers, with NaN where one is missing. `hint` is for a cell that is neither."""
+    if mark == "." and re.fullmatch(r"[0-9.-]*", "".join(cells)):
+        with suppress(ValueError):  # most files hold nothing else, and this is far quicker
+            if (np.abs(plain := np.array(cells, dtype=float)) < 1e300).all():
+                return plain
     values = []
     for row, cell in enumerate(cells):
         if isinstance(cell, Stored) or _PLAIN[mark](cell):
@@ -128,8 +157,9 @@ def numbers(name: str, cells: Sequence[str], mark: str) -> np.ndarray:
         elif (value := number(text, mark)) is None:
             which = "point" if mark == "." else "comma"
             cause = f"but this file is read with a decimal {which}: use one mark throughout"
-            other = "not a number. Correct it; a censored value may be written <5, >5 or 5+"
-            raise refusal(name, row, cell, cause if is_number(cell) else other)
+            raise refusal(
+                name, row, cell, cause if is_number(cell) else f"not a number. Correct it{hint}"
+            )
         elif abs(value) > 1e300 and not _INFINITY.fullmatch(text):
             raise refusal(name, row, cell, "too large a number")
         else:
@@ -137,5 +167,7 @@ def numbers(name: str, cells: Sequence[str], mark: str) -> np.ndarray:
     return np.array(values, dtype=float)
 
 
-def refusal(name: str, row: int, cell: str, cause: str) -> InputError:
-    return InputError.at(row, f"{name} is '{shown(cell)}', {cause}")
+def refusal(name: str, row: int, cell: str, cause: str, *offers: Offer) -> Doubt:
+    doubt: Doubt = Doubt.at(row, f"{name} is '{shown(cell)}', {cause}")
+    doubt.offers = list(offers)
+    return doubt

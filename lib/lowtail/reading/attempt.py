@@ -1,21 +1,16 @@
-"""A reading in progress: the table, the options, the columns chosen so far, and what to say."""
+"""One attempt at a reading: the table, the options, the columns chosen so far, and what to say."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from lowtail.base.display import plural
 from lowtail.base.errors import InputError
-from lowtail.reading import cells, columns
-from lowtail.reading.columns import Column
-from lowtail.reading.options import ReadOptions
-from lowtail.reading.tables import Table
-
-_IF_A_PAIR = (
-    ". If two are bounds, name them with --lower and --upper instead; if they hold failures and "
-    "survivors, with --failures and --survivors; if one is the age at entry, with --entry"
-)
+from lowtail.reading.columns import cells, traits
+from lowtail.reading.columns.traits import Column
+from lowtail.reading.files.tables import Table
+from lowtail.reading.offers import Doubt, Offer
+from lowtail.reading.options import PARTS, ReadOptions
 
 
 @dataclass(frozen=True)
@@ -30,20 +25,23 @@ class Units:
     entry: np.ndarray | None = None
 
 
-class Draft:
-    def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table, self.options = table, options
-        self.columns = [Column(table, j) for j in range(len(table.names))]
+class Attempt:
+    def __init__(self, table: Table, columns: list[Column], options: ReadOptions) -> None:
+        self.table, self.columns, self.options = table, columns, options
+        self.mode, self.specimen = (
+            None if name is None else self.find(name) for name in (options.mode, options.specimen)
+        )
         self.aside = [self.find(name) for name in options.ignore]
+        self.aside += filter(None, [self.mode, self.specimen])
         self.chosen = {part: self.find(name) for part, name in options.columns.items()}
         if len(set(self.chosen.values())) < len(self.chosen):
             raise InputError("one column is named for two parts; each needs its own")
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Doubt] = []
         self.missing = np.zeros(len(table.rows), dtype=bool)
 
     def find(self, name: str) -> Column:
-        return self.columns[columns.find(self.table, name)]
+        return self.columns[traits.find(self.table, name)]
 
     @property
     def free(self) -> list[Column]:
@@ -58,11 +56,8 @@ class Draft:
         if part in self.chosen or not candidates:
             return
         if len(candidates) > 1:
-            pair = part == "value" and len(candidates) < 4 and "failures" not in self.chosen
-            raise InputError(
-                f"each of {self.listed(candidates)} could be the {part} column; "
-                f"name one with --{part}{_IF_A_PAIR if pair else ''}"
-            )
+            offers = [{part: column.key} for column in candidates if part in PARTS]
+            raise Doubt(f"each of {self.listed(candidates)} could be the {part} column", offers)
         self.chosen[part] = candidates[0]
 
     def take_count_and_entry(self) -> None:
@@ -72,14 +67,21 @@ class Draft:
         self.take("entry", [column for column in self.called("entry") if not column.is_dated])
 
     def listed(self, some: list[Column]) -> str:
-        return columns.listed(self.table, [column.j for column in some])
+        return traits.listed(self.table, [column.j for column in some])
 
     def allow(self, layout: str, *parts: str) -> None:
         """Refuse a column that was named for a part which this layout lacks."""
         for part in self.options.columns.keys() - set(parts):
             raise InputError(f"the options mix layouts: {layout} take no --{part}")
 
+    def require_column(self, part: str, candidates: list[Column]) -> None:
+        self.take(part, candidates)
+        if part not in self.chosen:
+            offers = [{part: column.key} for column in self.free if column.is_numeric]
+            raise Doubt(f"no column is clearly the {part} column; --{part} names it", offers)
+
     def text(self, part: str) -> list[str]:
+        self.chosen[part].check_calculated()
         return self.table.column(self.chosen[part].j)
 
     @cached_property
@@ -90,7 +92,9 @@ class Draft:
         numeric = {}
         for part, column in self.chosen.items():
             if part != "status" and not column.is_dated:
-                numeric[column.name] = without_marks(self.text(part))[0]
+                texts = without_marks(self.text(part))[0]
+                ends = (end for text in texts for end in cells.class_ends(text) or [text])
+                numeric[column.name] = list(ends) if column.is_classes else texts
         mark, note = cells.decimal_mark(numeric, self.table.delimiter)
         self.notes += [note] if note else []
         return mark
@@ -101,17 +105,17 @@ class Draft:
 
     def complete(self, part: str) -> np.ndarray:
         values = self.numbers(part)
-        fill = (
-            "Write 0 for a unit watched from the start" if part == "entry" else "Complete the row"
-        )
+        zero = {"entry": "a unit watched from the start", "failures": "none", "survivors": "none"}
+        fill = f"Write 0 for {zero[part]}" if part in zero else "Complete the row"
         self.require(np.isnan(values), f"{self.chosen[part].name} is missing. {fill}")
         return values
 
-    def require(self, absent: np.ndarray, cause: str, may_skip: bool = False) -> None:
-        """Refuse rows that lack something. To skip them is offered only if none may be censored."""
+    def require(self, absent: np.ndarray, cause: str, *offers: Offer) -> None:
+        """Refuse rows that lack something, unless they are to be skipped."""
         if absent.any() and not self.options.skip_missing:
-            skip = f", or give --skip-missing to leave out {plural(int(absent.sum()), 'such row')}"
-            raise InputError.at(absent.argmax(), f"{cause}{skip if may_skip else ''}")
+            doubt = Doubt.at(absent.argmax(), cause)
+            doubt.offers = list(offers)
+            raise doubt
         self.missing |= absent
 
     def units(self, layout: str, lower: np.ndarray, upper: np.ndarray) -> Units:
@@ -120,22 +124,16 @@ class Draft:
         entry = self.complete("entry") if "entry" in self.chosen else None
         return Units(layout, lower, upper, np.arange(len(lower)), count, entry)
 
-    def seen(self, units: Units) -> np.ndarray:
-        """The value in each of the table's first rows, to set beside a column's `values`."""
-        seen = np.full(len(self.table.rows), np.nan)
-        seen[units.source] = np.where(units.upper < np.inf, units.upper, units.lower)
-        return seen[: len(self.table.head(0))]
-
     def warn_of_rows(self, rows: np.ndarray, doubt: str) -> None:
         if rows.any():
             more = f" (and {rows.sum() - 1:,} more like it)" if rows.sum() > 1 else ""
-            self.warnings.append(f"line {self.table.lines[rows.argmax()]}{more}: {doubt}")
+            self.warnings.append(Doubt(f"line {self.table.lines[rows.argmax()]}{more}: {doubt}"))
 
 
 def without_marks(texts: list[str]) -> tuple[list[str], list[str]]:
-    """The cells without any <, > or +, and what each mark meant; no meanings if there is none."""
+    """The cells without any <, >, + or *, and what each mark meant, if there is any."""
     whole = "".join(texts)
-    if not any(mark in whole for mark in "<>+≤≥＜＞"):
+    if not any(mark in whole for mark in "<>+*≤≥＜＞"):
         return texts, []
     pairs = [cells.unmarked(text) for text in texts]
     return [value for value, _ in pairs], [meaning for _, meaning in pairs]

@@ -7,13 +7,14 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 
 from lowtail.base.errors import InputError
-from lowtail.reading import tables
-from lowtail.reading.cells import is_number, shown
-from lowtail.reading.headers import Row, role, value_test
-from lowtail.reading.tables import DELIMITERS, HEAD, Numbered, Table, check_rows, filled
+from lowtail.reading.columns.cells import is_number, shown
+from lowtail.reading.columns.headers import Row, role, value_test
+from lowtail.reading.files import tables
+from lowtail.reading.files.tables import DELIMITERS, HEAD, Numbered, Table, check_rows, filled
+from lowtail.reading.offers import Doubt
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -42,10 +43,11 @@ def text_table(
         gap = _alignment(start, delimiter, header, named)
         if gap:
             text, start, delimiter = _tabbed(text, gap), _tabbed(start, gap), "\t"
-    if (lines := text.rstrip().count("\n") + 1) > tables.MAX_ROWS:
-        # Counting lines is quick, and parsing them all is not.
+    if text.count("\n") > tables.MAX_ROWS and '"' not in text:
+        # Counting lines that hold something is quick, and parsing them all is not.
         head = Table.of(islice(_split(start, delimiter), HEAD), header, named)
-        check_rows(lines - head.lines[0] + 1 - len(re.findall(r"\n(?=\n)", text.rstrip())))
+        lines = re.finditer(rf"[^\s{re.escape(delimiter)}].*", text)
+        check_rows(sum(1 for _ in lines) - head.lines[0] + 1)
     table = Table.of(_split(text, delimiter, careful=True), header, named)
     if delimiter == " ":
         _check_gaps(table, text)
@@ -88,7 +90,10 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
 
 def _split(text: str, delimiter: str, careful: bool = False) -> Iterator[Numbered]:
     def numbered() -> Iterator[Numbered]:
-        reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
+        # StringIO takes four bytes for each letter, so it is given a piece at a time.
+        pieces = (io.StringIO(piece[0]) for piece in re.finditer(r"(?s:.{,1000000}).*\n?", text))
+        lines = chain.from_iterable(pieces)
+        reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
         try:
             for row in reader:
                 if careful and reader.line_num > line and _swallows_a_row(row, delimiter):
@@ -145,7 +150,8 @@ def _alignment(start: str, delimiter: str, header: int | None, named: Collection
         return False
 
     start = "\n".join(start.split("\n", 2 * HEAD)[: 2 * HEAD])
-    if delimiter not in "\t " or is_square(start, delimiter):
+    mixed = delimiter == DELIMITERS["none"] and re.search(r"\S\t+\S", start)
+    if not (mixed or delimiter in "\t ") or is_square(start, delimiter):
         return ""
     gaps = r" *\t[ \t]*| {2,}", r"[ \t]+"
     return next((gap for gap in gaps if is_square(_tabbed(start, gap), "\t")), "")
@@ -163,7 +169,5 @@ def _check_two_columns(head: Table, start: str, delimiter: str) -> None:
     one_name = delimiter == " " or (", " in "".join(above[-1:]) and ", " not in row)
     if not any(head.names) or (one_name and not distinct):
         word = "comma" if delimiter == "," else "space"
-        raise InputError(
-            f"line {head.lines[0]}: '{shown(row)}' may be one number (--delimiter none) "
-            f"or two columns (--delimiter {word}). Say which"
-        )
+        cause = f"line {head.lines[0]}: '{shown(row)}' may be one number, or two columns"
+        raise Doubt(cause, [{"delimiter": "none"}, {"delimiter": word}])

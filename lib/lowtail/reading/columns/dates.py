@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from datetime import UTC, datetime
 
 from lowtail.base.errors import InputError
-from lowtail.reading.cells import shown, tidy
+from lowtail.reading.columns.cells import shown, tidy
+from lowtail.reading.offers import Doubt
 
 ORDERS = ("dmy", "mdy", "ymd")
 DAYS_IN = {
@@ -96,7 +97,5 @@ def order_of(cells: Iterable[str]) -> str:
 def _check_agree(dates: Collection[str], readings: dict[str, list[float | None]]) -> None:
     for cell, *days in zip(dates, *readings.values()):
         if len(set(days)) > 1:
-            raise InputError(
-                f"in '{shown(cell)}', and in every other date, day and month could be swapped. "
-                f"Say which comes first with --date-order, as {' or '.join(readings)}"
-            )
+            cause = f"in '{shown(cell)}', and in every other date, day and month could be swapped"
+            raise Doubt(cause, ({"date_order": order} for order in readings))

@@ -10,10 +10,11 @@ from typing import Self
 import numpy as np
 
 from lowtail.base.errors import InputError, NoEstimateError
-from lowtail.reading.cells import shown
-from lowtail.reading.headers import Row, find_header, is_units_row, value_test
+from lowtail.reading.columns.cells import shown
+from lowtail.reading.columns.headers import Row, find_header, is_units_row, value_test
 
 MAX_ROWS, MAX_BYTES = 2_000_000, 200_000_000
+WIDE = 6
 HEAD = 200
 """The header is looked for among this many rows."""
 
@@ -60,7 +61,13 @@ class Table:
                     if names[j] and (unit := unit.strip(" ()[]-")):
                         names[j] += f" ({unit})"
         lines, rows = [line for line, _ in head], [row for _, row in head]
+        seen: dict[str, str] = {}
         for line, row in numbered:
+            if len(row) > WIDE:  # keep one copy of a cell that repeats
+                seen = seen if len(seen) < 10**6 else {}
+                row = tuple(
+                    [seen.setdefault(cell, cell) if type(cell) is str else cell for cell in row]
+                )
             lines.append(line)
             rows.append(row)
             check_rows(len(rows))
@@ -113,11 +120,11 @@ def filled(numbered: Iterable[Numbered]) -> Iterator[Numbered]:
 
 
 @contextmanager
-def by_line(lines: Sequence[int] | np.ndarray, prefix: str = "") -> Iterator[None]:
+def by_line(lines: Sequence[int] | np.ndarray) -> Iterator[None]:
     """Turn the row that an error names into its line in the file."""
     try:
         yield
     except (InputError, NoEstimateError) as error:
-        if error.row is None:
-            raise
-        raise type(error)(f"{prefix}line {lines[error.row]}: {error.cause}") from None
+        if error.row is not None:
+            error.args, error.row = (f"line {lines[error.row]}: {error.cause}",), None
+        raise

@@ -4,8 +4,16 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from itertools import chain, groupby, pairwise, repeat
 
-from lowtail.reading.cells import MISSING, STATUS_WORDS, code, is_number, tidy, unmarked
-from lowtail.reading.dates import is_date
+from lowtail.reading.columns.cells import (
+    MISSING,
+    STATUS_WORDS,
+    class_ends,
+    code,
+    is_number,
+    tidy,
+    unmarked,
+)
+from lowtail.reading.columns.dates import is_date
 
 Row = Sequence[str]
 
@@ -30,12 +38,13 @@ LOAD = vocabulary(
     "deflection compression displacement acceleration velocity energy voltage"
 )
 INJURY = vocabulary("injured injury fracture fractured")
+GRADES = vocabulary("ais mais")
 FAILURE = vocabulary("failed failure failures fail event events dead death died broken broke")
 ENDINGS = FAILURE | vocabulary("removed removal replaced replacement repair repaired")
 CENSORING = vocabulary("censor censored censoring cens")
 SURVIVAL = vocabulary(
-    "suspended suspension suspensions survived survivor survivors alive runout runouts uninjured "
-    "intact withdrawn"
+    "suspended suspension suspensions survived survive survivor survivors alive runout runouts "
+    "uninjured intact withdrawn"
 )
 # These also name columns of other things, so their cells must look like a status too.
 MAYBE_STATUS = vocabulary("state outcome response result kind type observed delta e")
@@ -141,7 +150,7 @@ def value_test(rows: Sequence[Row]) -> Callable[[str], bool]:
     """What shows a row to hold data: a number, or else a date or a marked number, such as <5."""
 
     def is_value(cell: str) -> bool:
-        return is_number(unmarked(cell)[0]) or is_date(cell)
+        return is_number(unmarked(cell)[0]) or is_date(cell) or bool(class_ends(cell))
 
     # A date above a table of numbers is only a title.
     with_numbers = sum(any(map(is_number, row)) for row in rows)

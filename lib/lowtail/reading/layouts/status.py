@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from lowtail.base.errors import InputError
-from lowtail.reading import headers
-from lowtail.reading.cells import STATUS_WORDS, code, refusal, shown, tidy
-from lowtail.reading.dates import is_date
-from lowtail.reading.draft import Draft
+from lowtail.reading.attempt import Attempt
+from lowtail.reading.columns import headers
+from lowtail.reading.columns.cells import STATUS_WORDS, code, refusal, shown, tidy
+from lowtail.reading.columns.dates import is_date
+from lowtail.reading.offers import Doubt, Offer
 from lowtail.reading.options import ReadOptions
 
 FAILED = {"failed", "injured", "exact", "left", "interval"}
@@ -20,23 +21,40 @@ _MAY_CENSOR = headers.CENSORING | headers.vocabulary(
 _MAY_SURVIVE = headers.vocabulary("running working service ok censuré zensiert durchläufer")
 
 
-def of_each_row(draft: Draft) -> np.ndarray:
+def of_each_row(attempt: Attempt) -> np.ndarray:
     """One of FAILED or SURVIVED for each row."""
-    column, texts = draft.chosen["status"], draft.text("status")
-    key = _meanings(draft, texts)
+    column, texts = attempt.chosen["status"], attempt.text("status")
+    key = _meanings(attempt, texts)
     meant = np.array([key[text] for text in texts])
-    draft.require(
-        meant == "",
-        f"{column.name} is missing. Complete the row, or say what an empty cell means: name "
-        "blank as a code, with --survived or with --failed",
-    )
+    cause = f"{column.name} is missing. Complete the row, or say what an empty cell means"
+    attempt.require(meant == "", cause, {"survived": ["blank"]}, {"failed": ["blank"]})
     if (meant == "interval").any():
         row = int((meant == "interval").argmax())
-        raise refusal(
-            column.name, row, texts[row], "which needs two bounds: name --lower and --upper"
-        )
-    draft.notes.append(describe(key))
+        raise refusal(column.name, row, texts[row], "which needs two bounds, in two columns")
+    attempt.notes.append(describe(key))
     return meant
+
+
+def readings_of(codes: Sequence[str]) -> list[Offer]:
+    """What unknown codes may mean. Where -1 is left-censored, 0 is exact and 1 a survivor."""
+    if "-1" in codes and set(codes) <= {"-1", "0", "1"}:
+        meanings = [("left", "failed", "survived"), ("left", "survived", "failed")]
+        meanings += [("survived", "failed", "left"), ("survived", "left", "failed")]
+        return [{m: [c] for m, c in zip(each, ["-1", "0", "1"]) if c in codes} for each in meanings]
+    if len(codes) > 2:  # grades, from some one of which on a unit has failed
+        cuts = range(1, len(codes)) if all(map(str.isdigit, codes)) and len(codes) < 8 else ()
+        return [{"failed": codes[cut:], "survived": codes[:cut]} for cut in cuts]
+    last = [codes[-1] or "blank"]
+    return [{meaning: last} for meaning in ("failed", "survived", "left")[: 4 - len(codes)]]
+
+
+def names_causes(codes: Collection[str]) -> bool:
+    """Whether there is a word for survivors, and several others that are no status."""
+    known = spelt_out(codes)
+    return (
+        bool(set(known.values()) & SURVIVED)
+        and len(set(codes) - known.keys() - flags_in(codes)) > 1
+    )
 
 
 def spelt_out(codes: Collection[str]) -> dict[str, str]:
@@ -63,37 +81,55 @@ def told(header: str, options: ReadOptions) -> dict[str, str]:
     return found or _legend(header)
 
 
-def _meanings(draft: Draft, cells: Sequence[str]) -> dict[str, str]:
+def _meanings(attempt: Attempt, cells: Sequence[str]) -> dict[str, str]:
     """For each distinct cell: one of FAILED or SURVIVED, or "" where it is missing."""
-    column = draft.chosen["status"]
+    column = attempt.chosen["status"]
     codes = {cell: code(cell) for cell in dict.fromkeys(cells)}
     present = set(codes.values()) - {""}
-    given, known, flags = told(column.header, draft.options), spelt_out(present), flags_in(present)
+    given, known, flags = (
+        told(column.header, attempt.options),
+        spelt_out(present),
+        flags_in(present),
+    )
     if column.is_dated:  # a date of failure
         known |= {spelt: "failed" for cell, spelt in codes.items() if is_date(cell)}
+    if column is attempt.mode:
+        return _of_modes(attempt, codes, given)
     if given:
         known |= {c: meaning for c, meaning in given.items() if not _agree(known.get(c), meaning)}
         known |= _the_other_codes(given, known, present)
-    elif "-1" in present:
-        raise InputError(
-            f"{column.name} holds -1, which some programs write for a left-censored value. Say "
-            "what the codes mean, with --left, --failed and --survived"
-        )
-    elif present == {"1", "2"}:
-        raise InputError(
-            f"{column.name} holds 1 and 2, and programs disagree on which is a failure. "
-            "Give --failed 2 (as in R's survival) or --failed 1"
-        )
+    elif "-1" in present or present == {"1", "2"}:
+        held = " and ".join(sorted(present)[:6])
+        cause = f"{column.name} holds {held}, and programs disagree on what these codes mean"
+        raise Doubt(cause, readings_of(sorted(present)))
     elif flags:
-        yes_failed = _yes_means_failed(draft, flags)
+        yes_failed = _yes_means_failed(attempt, flags)
         known |= {c: "failed" if _is_yes(c) == yes_failed else "right" for c in flags}
     for cell, spelt in codes.items():
         if spelt and spelt not in known:
-            cause = "which is no known status. Say what the codes mean with --failed and --survived"
-            if spelt.isdigit():
-                cause += ". If the column counts failures, name it with --failures or --count"
-            raise refusal(column.name, cells.index(cell), cell, cause)
+            offers: list[Offer] = [{"mode": column.key}] * names_causes(present)
+            if column.is_whole and column.words & headers.CASUALTIES:
+                counted = "count" in attempt.chosen
+                offers += [{"failures" if counted else "count": column.number}]
+            elif len(unknown := present if column.is_grades else present - known.keys()) < 8:
+                offers += readings_of(sorted(unknown))
+            cause = "which is no known status; --failed and --survived name the codes"
+            raise refusal(column.name, cells.index(cell), cell, cause, *offers)
     return {cell: known.get(spelt, "") for cell, spelt in codes.items()}
+
+
+def _of_modes(attempt: Attempt, codes: dict[str, str], given: dict[str, str]) -> dict[str, str]:
+    """Any label is a failure's cause, except an empty one and a word for a survivor."""
+    name, present = attempt.chosen["status"].name, set(codes.values())
+    words = {c for c, meaning in spelt_out(present).items() if meaning in SURVIVED and len(c) > 1}
+    known = dict.fromkeys(words | {""}, "right") | given
+    if (unclear := sorted(present & {"0", "c", "s", "no"})) and not present & known.keys():
+        cause = f"{name} holds {unclear[0]}, which may mark a survivor, or be a mode"
+        raise Doubt(cause, [{"survived": unclear[:1]}, {"failed": unclear[:1]}])
+    if not present & known.keys():
+        doubt = f"every label in {name} is read as a failure; --survived names one that is not"
+        attempt.warnings.append(Doubt(doubt))
+    return {cell: known.get(spelt, "failed") for cell, spelt in codes.items()}
 
 
 def _the_other_codes(
@@ -137,8 +173,8 @@ def _legend(header: str) -> dict[str, str]:
     return {key: meaning for key, meaning in meant.items() if meaning in FAILED | SURVIVED}
 
 
-def _yes_means_failed(draft: Draft, flags: set[str]) -> bool:
-    column = draft.chosen["status"]
+def _yes_means_failed(attempt: Attempt, flags: set[str]) -> bool:
+    column = attempt.chosen["status"]
     header, name, said = column.header, column.name, column.words
     spelt = re.findall(r"(\w+) ?= ?(\w+)", tidy(header))
     odd_legend = any(STATUS_WORDS.get(a) != STATUS_WORDS.get(b) for a, b in spelt)
@@ -149,18 +185,12 @@ def _yes_means_failed(draft: Draft, flags: set[str]) -> bool:
         may_censor |= said & _MAY_SURVIVE
     yes = next((c for c in sorted(flags) if _is_yes(c)), "1")
     if odd_legend or both or (may_censor and not plain_english):
-        raise InputError(
-            f"programs disagree on what {yes} means in a column called {name}. If it marks a "
-            f"failure, give --failed {yes}; if a survivor, give --survived {yes}; if either code "
-            "marks a value below a limit, name that code with --left instead"
-        )
-    if column.role not in ("status", "maybe status") and not said & (
-        headers.CASUALTIES | headers.SURVIVAL
-    ):
-        draft.warnings.append(
-            f"{yes} under {name} is read as a failure, though the header does not say so. "
-            "Confirm it with --failed, or correct it with --survived"
-        )
+        cause = f"programs disagree on what {yes} means in a column called {name}"
+        raise Doubt(cause, readings_of([yes]))
+    named = said & (headers.CASUALTIES | headers.SURVIVAL)
+    if column.role not in ("status", "maybe status") and not named:
+        doubt = f"{yes} under {name} is read as a failure, though the header does not say so"
+        attempt.warnings.append(Doubt(doubt, readings_of([yes])[:2]))
     negated = said & {"no", "not", "non"} and "yes" not in said
     return bool(said & (headers.SURVIVAL | headers.CENSORING)) == bool(negated)
 
@@ -176,11 +206,10 @@ def layout_of(value: str, status: str, meant: Collection[str]) -> str:
             return "current-status"
     elif not injury or measured & (headers.TIME | headers.STRENGTH):
         return "right-censored"
-    raise InputError(
-        f"does a failed or injured test give the exact threshold, or only an upper bound? If "
-        f"'{shown(value or 'the value')}' was measured at the moment of failure, give --layout "
-        "right-censored. If the failure may have come at any lower value, give --layout "
-        "current-status"
+    raise Doubt(
+        f"a failed test may give the exact threshold, if '{shown(value or 'the value')}' "
+        "was measured at the moment of failure, or only an upper bound",
+        [{"layout": "right-censored"}, {"layout": "current-status"}],
     )
 
 

@@ -1,0 +1,45 @@
+"""The design limit and the tail bound for each quantile asked for, or why there is none."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from lowtail.analysis.question import Question
+from lowtail.base.errors import ConvergenceError, NoEstimateError
+from lowtail.inference.targets import Quantile
+from lowtail.nonparametric.tail import TailBound
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class Bound:
+    """If there is none, it has no `lower` or `method`, and the cause is in `assumes`."""
+
+    lower: float | None
+    method: str | None
+    assumes: str
+
+
+def for_each_quantile(
+    question: Question, find: Callable[[float], TailBound]
+) -> dict[Quantile, Bound]:
+    bounds = {}
+    for target in question.targets:
+        if isinstance(target, Quantile):
+            found = or_why_not(partial(find, target.p))
+            fields = (
+                (None, None, found)
+                if isinstance(found, str)
+                else (found.lower, found.method, found.assumes)
+            )
+            bounds[target] = Bound(*fields)
+    return bounds
+
+
+def or_why_not(find: Callable[[], Result]) -> Result | str:
+    try:
+        return find()
+    except (NoEstimateError, ConvergenceError) as error:
+        return str(error)

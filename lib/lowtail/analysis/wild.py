@@ -1,0 +1,88 @@
+"""One or two specimens that lie far from the rest, and drive the check or the answer."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri, stdtr
+
+from lowtail.analysis.answer import Analysis
+from lowtail.analysis.question import title
+from lowtail.base.display import cell
+from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
+from lowtail.inference.fitting import Fit
+
+CHANCE = 0.01
+"""That a clean sample has a row so far out, on one side."""
+MOVED = 0.1
+"""A row drives the answer if it moves it by this share."""
+FEWEST = 6
+MOST_ROWS = 20_000
+
+
+def wild_specimens(analysis: Analysis) -> Iterator[str]:
+    with suppress(InputError, NoEstimateError, ConvergenceError):
+        if not (rows := _far_out(analysis)):
+            return
+        reading, asked = analysis.reading, analysis.question
+        rest = reading.take(np.delete(np.arange(len(reading.sample)), rows))
+        without = Analysis(rest, replace(asked, method="wald", scheme=None), analysis.alarm)
+        target, now, then = (
+            asked.targets[0],
+            analysis.intervals[0].estimate,
+            without.intervals[0].estimate,
+        )
+        pairs = [
+            (a.lower, b.lower) for a, b in zip(analysis.limits.values(), without.limits.values())
+        ]
+        moved = any(
+            abs((a or 0) - (b or 0)) > MOVED * abs(b or 0) for a, b in [(now, then), *pairs]
+        )
+        passes = analysis.rejected and not without.rejected
+        if moved or passes:
+            which = " and ".join(
+                f"line {reading.lines[i]} ({reading.sample.reach[i]:g})" for i in rows
+            )
+            limit = f" (design limit: {cell(pairs[0][1] or 'none')})" if pairs else ""
+            effect = (
+                "the family passes its check, and " * passes
+                + f"the {title(target)} is {cell(then)}"
+            )
+            yield (
+                f"far from the rest, and still in the answer: {which}. Check for a slip, or a "
+                f"damaged specimen; a true value must stay. Without that, {effect}{limit}"
+            )
+
+
+def _far_out(analysis: Analysis) -> list[int]:
+    """Rows that the others make unlikely, in this family and in one with long tails."""
+    fit, sample = analysis.fit, analysis.fit.sample
+    if sample.n_failures < FEWEST or len(sample) > MOST_ROWS or fit.peak.family.has_lambda:
+        return []
+    bounds = fit.peak.bounds
+    single = np.flatnonzero(sample.count == 1)
+    lowest, highest = (
+        single[np.argsort(y[single])[:2]].tolist() for y in (bounds.upper, -bounds.lower)
+    )
+    ends = sorted({*lowest[:1], *highest[:1]})
+    sets = [lowest, highest, ends, *([row] for row in ends)]
+    sets = [rows for rows in sets if rows and _are_unlikely(fit, rows)]
+    if not sets:
+        return []
+    long_tailed = analysis.refit("loglogistic" if fit.peak.family.positive else "logistic")
+    return sorted(next((rows for rows in sets if _are_unlikely(long_tailed, rows)), []))
+
+
+def _are_unlikely(fit: Fit, rows: list[int]) -> bool:
+    peak, weights = fit.peak, fit.sample.count.copy()
+    weights[rows] = 0
+    theta = peak.refit([peak.layout.weigh(weights[None])]).theta
+    shift, stretch = (theta.mu.item() - fit.mu) / fit.sigma, theta.sigma.item() / fit.sigma
+    low, high = ((y[rows] - shift) / stretch for y in (peak.bounds.lower, peak.bounds.upper))
+    chance = np.minimum(
+        peak.family.paper.cdf(high), np.exp(-peak.family.paper.cumulative_hazard(low))
+    )
+    # The fit to the others is itself uncertain, as Student's t allows for.
+    df = weights[fit.sample.upper < np.inf].sum() - len(peak.point)
+    return bool((stdtr(max(df, 1), ndtri(chance)) * fit.sample.n < CHANCE).all())

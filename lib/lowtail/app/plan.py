@@ -1,0 +1,179 @@
+"""`lowtail plan`: a plan in a sentence, its precision, and what happens if the guess is out."""
+
+from argparse import Namespace
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from lowtail import __version__, planning
+from lowtail.analysis import Analysis, Question, analyse
+from lowtail.analysis.output.wording import Printout, Text
+from lowtail.app.staging import staged
+from lowtail.base.display import cell
+from lowtail.base.errors import InputError
+from lowtail.base.progress import Progress
+from lowtail.families import FAMILIES
+from lowtail.planning import Guess, Outlook, Plan
+from lowtail.planning.plans import MOST_UNITS, as_guess
+from lowtail.reading import read
+
+HEAD = {"version": 1, "lowtail_version": __version__}
+
+
+def plan(
+    asked: Namespace, reading: dict[str, Any], progress: Progress
+) -> tuple[str, dict[str, Any]]:
+    """As text, and for JSON."""
+    p, level, seed = asked.quantile, asked.level, asked.seed
+    for_a_guess = (
+        asked.file or asked.median or asked.sigma or asked.stop or asked.go_no_go or asked.out
+    )
+    if (
+        for_a_guess
+        if asked.demonstrate
+        else asked.allow_failures or asked.length or asked.life != 1
+    ):
+        raise InputError(
+            "--allow-failures, --life and --length go with --demonstrate, which takes no guess, "
+            "kind of test or --out"
+        )
+    if asked.demonstrate:
+        how = {name: getattr(asked, name) for name in ("shape", "life", "length", "units")}
+        test = planning.demonstration(p, level, asked.allow_failures, **how)
+        chances = [{"risk": p / k, "chance": test.chance_to_pass(p / k)} for k in (1, 2, 5, 10)]
+        basis = "It rests on a Weibull of that shape." if how["shape"] else "It needs no family."
+        return f"{test}\n{basis}", HEAD | asdict(test) | {"chance_to_pass": chances}
+
+    guess, warnings = _guess(asked, reading)
+    if asked.units is None:
+        chosen = planning.units_needed(
+            guess, p, asked.within, level, seed, stop=asked.stop, go_no_go=asked.go_no_go
+        )
+    else:
+        loads = planning.place(asked.units, guess, p, level, seed).loads if asked.go_no_go else ()
+        chosen = Plan(0 if loads else asked.units, asked.stop, loads)
+    sizes = sorted({min(max(round(k * chosen.units), 1), MOST_UNITS) for k in (0.5, 1, 1.5, 2, 4)})
+    others = {"median 15% lower": guess.scaled(0.85), "median 15% higher": guess.scaled(1.15)}
+    others["sigma 25% larger"] = planning.guess(
+        guess.family, median=guess.quantile(0.5), sigma=1.25 * guess.sigma
+    )
+    others = {name: other for name, other in others.items() if other.quantile(p) > 0}
+    progress.total = len(sizes) + len(others)
+
+    def outlook(plan: Plan, truth: Guess) -> Outlook:
+        progress.done += 1
+        return planning.outlook(
+            plan, truth, p, level, seed, experiments=4000 if plan.units < 500 else 1000
+        )
+
+    by_size = {n: outlook(_resized(chosen, n), guess) for n in sizes}
+    if_out = {name: outlook(chosen, other) for name, other in others.items()}
+    found, counted = by_size[chosen.units], planning.demonstration(p, level).units
+    if found.no_estimate > 0.05:
+        warnings.append(f"{found.no_estimate:.0%} of such experiments give no estimate at all.")
+    if asked.out:
+        _write(asked.out, chosen, by_size)
+    quantile, family = f"{100 * p:g}% quantile", FAMILIES[guess.family].title
+    sentence = (
+        f"{chosen.as_table()[0]}. In half of such experiments, the {100 * level:g}% lower limit "
+        f"is at least {found.lower:.2f} of the true {quantile}, here {cell(guess.quantile(p))}."
+    )
+    basis = (
+        f"These figures rest on the {family} family, with the median {cell(guess.quantile(0.5))} "
+        f"and sigma {cell(guess.sigma)}. A design limit with no family takes {counted:,} units."
+    )
+    listed = ["Loads: " + ", ".join(map("{:g}".format, chosen.loads))] * bool(chosen.loads)
+    tables = _table("units", by_size), _table("if the truth has", if_out)
+    text = Text([sentence, *listed]), *tables, Text([basis, *(f"Warning: {w}" for w in warnings)])
+    record = {
+        "guess": asdict(guess),
+        "plan": asdict(chosen) | {"units": chosen.units},
+        "outlook": _fields(found),
+        "by_units": [{"units": n} | _fields(each) for n, each in by_size.items()],
+        "if_the_guess_is_out": [{"truth": name} | _fields(each) for name, each in if_out.items()],
+    }
+    said = {
+        "units_without_a_family": counted,
+        "seed": seed,
+        "notes": [sentence, basis],
+        "warnings": warnings,
+    }
+    return "\n\n".join(map(str, text)), HEAD | record | said
+
+
+def _guess(asked: Namespace, reading: dict[str, Any]) -> tuple[Guess, list[str]]:
+    if bool(asked.file) == (asked.median is not None) or (asked.file and asked.sigma):
+        raise InputError("give a pilot FILE, or else a guess: --median, with --shape or --sigma")
+    if not asked.file:
+        return planning.guess(
+            asked.family, median=asked.median, shape=asked.shape, sigma=asked.sigma
+        ), []
+    question = Question(
+        asked.family, [asked.quantile], method="wald", seed=asked.seed, shape=asked.shape
+    )
+    pilot = analyse(read(asked.file, **reading), question)
+    if not isinstance(pilot, Analysis):
+        raise InputError("a pilot is one sample with a failure in it, and no groups or modes")
+    return as_guess(pilot.fit), [f"Of the pilot: {warning}" for warning in pilot.warnings]
+
+
+def _resized(plan: Plan, n: int) -> Plan:
+    if not plan.loads:
+        return replace(plan, to_failure=n)
+    return Plan(
+        loads=np.interp(np.linspace(0, plan.units - 1, n), range(plan.units), plan.loads).tolist()
+    )
+
+
+def _fields(outlook: Outlook) -> dict[str, Any]:
+    return {name: None if value == np.inf else value for name, value in asdict(outlook).items()}
+
+
+def _table(first: str, outlooks: dict[Any, Outlook]) -> Printout:
+    tables = {name: outlook.as_table() for name, outlook in outlooks.items()}
+    caption, (header, _) = next(iter(tables.values()))
+    return Printout(
+        caption, [(first, *header), *((name, *table[1][1]) for name, table in tables.items())]
+    )
+
+
+def _write(out: Path, plan: Plan, by_size: dict[int, Outlook]) -> None:
+    """Once its empty cells are filled in, `lowtail fit` reads the sheet with no option."""
+    import matplotlib.pyplot as plt
+
+    from lowtail.plots.style import COLOURS, GREY, use_theme
+
+    header, rows = "specimen,value", [""] * plan.units
+    if plan.loads:
+        header, rows = "specimen,stimulus,injured (yes/no)", [f"{load:g}," for load in plan.loads]
+    elif plan.stop is not None:
+        header, rows = f"specimen,value (stop at {plan.stop:g}),failed (yes/no)", [","] * plan.units
+    lines = [header, *(f"S{k},{row}" for k, row in enumerate(rows, start=1))]
+
+    use_theme()
+    (figure, ax), units, each = plt.subplots(), list(by_size), list(by_size.values())
+    low, high = np.transpose([outlook.spread for outlook in each])
+    ax.fill_between(units, low, high, color=GREY, alpha=0.3, lw=0, label="80% of experiments")
+    ax.plot(units, [o.lower for o in each], "o-", color=COLOURS["calibrated"], label="median")
+    ax.plot(
+        units,
+        [o.large_sample for o in each],
+        "--",
+        color=COLOURS["wald"],
+        label="large-sample theory",
+    )
+    ax.set(
+        xlabel="units",
+        ylabel="lower limit ÷ true quantile",
+        title=f"Simulated. {plan.as_table()[0]}",
+    )
+    ax.legend()
+    with staged(out) as stage:
+        (stage / "test_sheet.csv").write_text("\n".join(lines) + "\n", "utf-8")
+        figure.savefig(stage / "plan.png", dpi=130)
+        plt.close(figure)
+        for new in stage.iterdir():
+            if (old := out / new.name).is_file() and old.read_bytes() != new.read_bytes():
+                raise InputError(f"the plan would replace {old}. Move it, or choose another --out")

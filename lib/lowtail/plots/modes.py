@@ -1,0 +1,39 @@
+"""The risk from each failure mode, and from all together."""
+
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from lowtail.inference.targets import Quantile, Risk
+from lowtail.modes import FailureModes
+from lowtail.nonparametric import turnbull
+from lowtail.plots.style import GREY, INK
+
+
+def mode_curves(
+    modes: FailureModes, *, xlabel: str = "value", ax: Axes | None = None, **options: Any
+) -> Axes:
+    """DOC"""
+    ax, reach = ax or plt.gca(), modes.sample.reach
+    t = np.linspace(min(reach.min(), modes.value(Quantile(0.01))), reach.max(), 80)
+    band = modes.interval(Risk(t), **options)
+    ax.plot(t, band.estimate, color=INK, label="all modes together")
+    ax.fill_between(
+        t,
+        band.lower,
+        band.upper,
+        color=INK,
+        alpha=0.12,
+        lw=0,
+        label=f"{100 * band.level:g}% pointwise band, FRW",
+    )
+    ax.step(t, turnbull(modes.sample).cdf(t), where="post", color=GREY, label="all modes, no model")
+    for mode, fit in {**modes.fits, **modes.too_few}.items():
+        ax.plot(t, fit.cdf(t), "--", label=f"mode {str(mode)[:40]} alone")
+    ax.set(xlabel=xlabel, ylabel="risk", ylim=(0, None))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(loc="upper left")
+    return ax

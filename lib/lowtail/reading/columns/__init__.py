@@ -1,0 +1,1 @@
+"""What a cell says, what a header says, and what a column looks like."""

@@ -1,0 +1,32 @@
+"""What the studies share: a table sent through the command, and the choice of studies to run."""
+
+import contextlib
+import io
+import json
+import shlex
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from lowtail.app.cli import build_parser
+
+parser = cache(build_parser)
+
+
+def printed(frame, options):
+    """What `lowtail fit` prints for this table, as a file."""
+    with TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as text:
+        frame.to_csv(path := Path(folder) / "synthetic.csv", index=False)
+        parsed = parser().parse_args(["fit", str(path), *shlex.split(options)])
+        parsed.run(parsed)
+    return text.getvalue()
+
+
+def answer_to(frame, options):
+    return json.loads(printed(frame, f"{options} --json"))
+
+
+def run_named(studies, names):
+    for measure in studies:
+        if measure.__name__ in names or not names:
+            print(f"{measure.__name__}\n{measure().round(4).to_string()}\n", flush=True)

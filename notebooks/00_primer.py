@@ -19,7 +19,8 @@
 #
 # **You will learn** what an unfinished test tells you, how to fit a distribution to such tests, two
 # ways to say how sure the fit is, and what "95%" promises. You need NumPy and one course in
-# statistics.
+# statistics. Run the cells in order. A line that starts with `assert` checks what the text says,
+# and is silent if that is true.
 
 # %% tags=["parameters"]
 trials = 400  # experiments in the study of what 95% means
@@ -33,7 +34,7 @@ from scipy import optimize, stats
 
 import lowtail as lt
 from lowtail import plots
-from lowtail.notebook import COLOURS, NAMES, Notebook
+from lowtail.notebook import COLOURS, INK, NAMES, Notebook
 
 nb = Notebook("00_primer")
 rng = np.random.default_rng(seed)
@@ -52,9 +53,11 @@ rng = np.random.default_rng(seed)
 # $$F(t) = 1 - \exp\{-(t/\eta)^\beta\}.$$
 #
 # The *scale* $\eta$ is a typical strength, and ours is 100 kN. The *shape* $\beta$ says how alike
-# the parts are: the larger it is, the less they vary. Ours is 3.
+# the parts are: the larger it is, the less they vary. Ours is 3. These two numbers are the
+# *parameters*, and all the distributions that they can give make up the Weibull *family*.
 #
-# We want the load at 10% risk. That is the 10% *quantile*, which we write $t_{0.1}$.
+# We want the load at 10% risk. That is the 10% *quantile*, which we write $t_{0.1}$. SciPy calls
+# the quantile function `ppf`.
 
 # %%
 TRUTH = stats.weibull_min(3, scale=100)
@@ -75,7 +78,8 @@ def run_tests(n):
 
 
 # %% [markdown]
-# We test 40 parts, and keep the results in the library's `Sample`.
+# We test 40 parts, and keep the results in a `Sample`. That comes from Lowtail, the library of this
+# course, which we imported as `lt`.
 
 # %%
 load, broke = run_tests(40)
@@ -136,8 +140,8 @@ pd.DataFrame(loads, index=["load at 1% risk", "at 10%", "at 50%"]).T.round()
 #
 # $$\log S(t) = -(t/\eta)^\beta, \qquad f(t) = \frac{\beta}{t}\,(t/\eta)^\beta\, S(t).$$
 #
-# The argument `weights` says how many times each part counts. Until we reach the bootstrap, each
-# counts once.
+# The argument `weights` says how many times each part counts. We need it later, and for now each
+# part counts once.
 
 
 # %%
@@ -145,7 +149,7 @@ def loglik(scale, shape, weights=1):
     power = (load / scale) ** shape
     log_survival = -power
     log_density = np.log(shape / load * power) + log_survival
-    return np.sum(weights * np.where(broke, log_density, log_survival))
+    return np.sum(weights * np.where(broke, log_density, log_survival), axis=-1)
 
 
 # %% [markdown]
@@ -175,9 +179,59 @@ scale, shape = maximise()
 print(f"scale {scale:.1f} kN, shape {shape:.3f}, log-likelihood {loglik(scale, shape):.3f}")
 
 # %% [markdown]
-# The library must agree. It describes every family of distributions by a location $\mu$ (`mu`) and
-# a spread $\sigma$ (`sigma`), as the mean and standard deviation describe a normal. For the Weibull
+# ### The likelihood surface
+#
+# With two parameters we can look at every candidate at once. Think of the scale and the shape as
+# east and north on a map, and of the log-likelihood as the height of the land. We work out that
+# height on a grid of candidates, and measure it from the peak. (`[..., None]` gives the grid one
+# more axis, along which `loglik` adds up the parts.)
+
+
+# %%
+def surface(scales, shapes):
+    return loglik(scales[..., None], shapes[..., None]) - loglik(scale, shape)
+
+
+# %%
+shapes = shape * np.geomspace(0.3, 2.6, 150)
+scale_grid, shape_grid = np.meshgrid(scale * np.geomspace(0.5, 3, 100), shapes)
+heights = surface(scale_grid, shape_grid)
+assert -0.01 < heights.max() <= 0  # no candidate on the grid beats the optimiser's
+
+
+# %% tags=["hide-input"]
+def draw_hill(ax, across, heights, true_value, estimate):
+    levels = [-5, -3, -1]
+    ax.contourf(across, shape_grid, heights, [*levels, 0], cmap="Blues", vmin=-7, vmax=3, alpha=0.6)
+    lines = ax.contour(across, shape_grid, heights, levels, colors=[INK], linewidths=0.4)
+    lines.set_linestyle("solid")
+    ax.clabel(lines, fmt="%g", fontsize=7)
+    ax.plot(estimate, shape, "o", color=INK, label="estimate", zorder=4)
+    ax.plot(true_value, 3, "*", color=COLOURS["truth"], mec=INK, ms=11, label="truth", zorder=4)
+    ax.set(ylabel="shape β")
+
+
+plt.figure(layout="none").subplots_adjust(0.1, 0.13, 0.98, 0.92)
+draw_hill(plt.gca(), scale_grid, heights, 100, scale)
+plt.title("The log-likelihood, measured from its peak")
+plt.xlabel("scale η (kN, simulated)")
+plt.legend(loc="upper right")
+nb.show("likelihood_surface")
+
+# %% [markdown]
+# *The likelihood surface.* Each line, or *contour*, joins candidates that explain the data equally
+# well, and its number says how far they are below the peak. The hill is a long, bent ridge. A large
+# scale with a small shape does nearly as well as the reverse, because both break about the same
+# share of the parts by 80 kN. The truth is on the hillside, and not at the top.
+#
+# The library must find the same peak. It describes every family by a location $\mu$ (`mu`) and a
+# spread $\sigma$ (`sigma`), as the mean and standard deviation describe a normal. For the Weibull
 # these belong to $\log t$, with $\mu = \log\eta$ and $\sigma = 1/\beta$.
+#
+# Another 40 parts would give other estimates. An estimate's *standard error* is the standard
+# deviation that it would show over many such experiments. The library prints one beside each
+# estimate. It judges it from how sharply the hill bends at the top: a sharp peak pins a parameter
+# down, and a flat one does not.
 
 # %%
 fit = lt.fit(sample, "weibull")
@@ -191,46 +245,84 @@ fit
 #
 # ## How sure? Ask the likelihood
 #
-# Other values of $t_{0.1}$ fit the data nearly as well as our estimate does. To try one, hold it
-# fixed and find the best shape. The scale then follows, because $F(t_{0.1}) = 0.1$ means that
-# $\eta = t_{0.1} / (-\log 0.9)^{1/\beta}$. Note how far the log-likelihood falls short of its peak.
-# That shortfall, as a function of the quantile, is the *profile*.
+# We care about $t_{0.1}$, and not about the scale. But a quantile and a shape name a Weibull just
+# as well as a scale and a shape do. Put $F(t_{0.1}) = 0.1$ into the formula for $F$, and it gives
+# $(t_{0.1}/\eta)^\beta = -\log 0.9$. So the scale is $\eta = t_{0.1} / (-\log 0.9)^{1/\beta}$.
 
 
 # %%
-def profile(quantile):
-    def loss(shape):
-        return -loglik(quantile / (-np.log(0.9)) ** (1 / shape), shape)
-
-    return -optimize.minimize_scalar(loss, bounds=(0.2, 30)).fun - fit.loglik
+def scale_of(quantile, shape):
+    return quantile / (-np.log(0.9)) ** (1 / shape)
 
 
 # %% [markdown]
-# How large a shortfall is too large? In big samples, twice the shortfall at the true value is
-# distributed like the square of a standard normal variable. So 95% of the time the shortfall is
-# below $1.96^2/2 = 1.92$. The *likelihood-ratio* interval keeps every load that passes this test.
-# We ask the library for it, and check that our own profile has fallen by 1.92 at both ends.
+# That lets us map the same hill again, with the quantile running from west to east. In the grid of
+# heights, each column has one quantile and each row has one shape.
 
 # %%
-TENTH, CUTOFF = lt.Quantile(0.1), stats.norm.ppf(0.975) ** 2 / 2
+estimate = fit.quantile(0.1)
+quantiles = estimate * np.linspace(0.2, 2, 100)
+quantile_grid, shape_grid = np.meshgrid(quantiles, shapes)
+heights = surface(scale_of(quantile_grid, shape_grid), shape_grid)
+
+# %% [markdown]
+# To judge one value of the quantile, give it its best chance: hold it fixed, and take the shape
+# that does best with it. That is the highest point in its column. These best heights, one for each
+# value of the quantile, are the *profile*.
+
+# %%
+profile = heights.max(axis=0)
+best_shapes = shapes[heights.argmax(axis=0)]
+
+# %% [markdown]
+# The profile is 0 at the estimate, and falls on both sides. How far a fall is too far? In big
+# samples, twice the fall at the true value is distributed like the square of a standard normal
+# variable. Such a variable is within ±1.96 with probability 95%, so 95% of the time the fall is
+# less than $1.96^2/2 = 1.92$. The *likelihood-ratio* interval keeps every load that passes this
+# test. (A difference of logarithms is the logarithm of a ratio, hence the name.)
+
+# %%
+CUTOFF = stats.norm.ppf(0.975) ** 2 / 2
+kept = quantiles[profile > -CUTOFF]
+print(f"our grid keeps the loads from {kept.min():.1f} to {kept.max():.1f} kN")
+
+# %% [markdown]
+# The library searches for the two ends without a grid, so it should agree to within one step of
+# ours. `lt.Quantile(0.1)` tells it what we want an interval for.
+
+# %%
+TENTH = lt.Quantile(0.1)
 interval = fit.interval(TENTH, "likelihood")
-assert np.allclose([profile(interval.lower), profile(interval.upper)], -CUTOFF, atol=1e-5)
+assert np.allclose(kept[[0, -1]], [interval.lower, interval.upper], atol=np.diff(quantiles)[0])
 interval
 
 # %% tags=["hide-input"]
-candidates = np.linspace(0.8 * interval.lower, 1.1 * interval.upper, 40)
-plt.plot(candidates, [profile(q) for q in candidates], color=COLOURS["fit"], label="profile")
-ends, label = [interval.lower, interval.upper], "95% interval"
-plt.plot(ends, [-CUTOFF] * 2, "|-", color=COLOURS["likelihood"], markersize=10, label=label)
-plt.axvline(true_load, color=COLOURS["truth"], linestyle="--", label="truth")
-plt.xlabel("load at 10% risk (kN, simulated)")
-plt.ylabel("log-likelihood, below its peak")
-plt.legend(loc="lower center")
+figure = plt.figure(figsize=(6.4, 6.2), layout="none")
+above, below = figure.subplots(2, sharex=True, height_ratios=[3, 2])
+figure.subplots_adjust(0.1, 0.08, 0.98, 0.95, hspace=0.17)
+draw_hill(above, quantile_grid, heights, true_load, estimate)
+ends, green = [interval.lower, interval.upper], COLOURS["likelihood"]
+above.contour(quantile_grid, shape_grid, heights, [-CUTOFF], colors=[green], linestyles="solid")
+above.plot([], [], color=green, label="1.92 below the peak")
+above.plot(quantiles[::3], best_shapes[::3], color=COLOURS["fit"], label="best shape for each load")
+above.vlines(ends, shapes[0], shapes[-1], green, ":", label="ends of the interval")
+above.set(title="The surface from above, with the profile's path")
+above.legend(loc="upper left", frameon=True, framealpha=1, edgecolor="none")
+below.plot(quantiles, profile, color=COLOURS["fit"], label="profile")
+below.plot(ends, [-CUTOFF] * 2, "|-", color=green, markersize=10, label="95% interval")
+below.vlines(ends, -CUTOFF, 0.3, green, ":")
+below.axvline(true_load, color=COLOURS["truth"], linestyle="--", label="truth")
+below.set(title="The height along that path", xlabel="load at 10% risk (kN, simulated)")
+below.set(ylabel="log-likelihood, from its peak", ylim=(-5, 0.3))
+below.legend(loc=(0.2, 0.03))
 nb.show("profile_likelihood")
 
 # %% [markdown]
-# *The profile.* Its peak is at the estimate. The interval runs between the two loads at which the
-# curve has fallen by 1.92.
+# *The profile.* In the upper panel, the blue path passes through the best shape for each load. The
+# lower panel shows the height along that path, which is the outline of the hill as seen from the
+# south. The interval runs between the two loads at which it has fallen by 1.92. On the map, those
+# are the westmost and eastmost points of the green contour. The interval is about the load alone,
+# so it can hold the true load even when the star lies outside that contour.
 #
 # ### The Wald interval, on two scales
 #
@@ -240,15 +332,16 @@ nb.show("profile_likelihood")
 # which is the load itself.
 
 # %%
-estimate, error = fit.value(TENTH), fit.standard_error(TENTH)
+error = fit.standard_error(TENTH)
 natural = fit.interval(TENTH, "wald", natural=True)
 assert np.isclose(natural.upper, estimate + 1.96 * error, rtol=1e-3)
 print(f"{estimate:.1f} ± 1.96 × {error:.1f} is {natural.lower:.1f} to {natural.upper:.1f} kN")
 
 # %% [markdown]
 # With fewer parts, that lower limit could be a negative load. So it is usual to form the interval
-# for the logarithm of the load, whose standard error is `error / estimate`, and then to undo the
-# logarithm. The library does this unless you ask for `natural=True`.
+# for the logarithm of the load, and then to undo the logarithm. A small change in a logarithm is a
+# relative change in the load, so the logarithm's standard error is `error / estimate`. The library
+# uses this *log scale* unless you ask for `natural=True`.
 
 # %%
 logged = fit.interval(TENTH, "wald")
@@ -312,8 +405,9 @@ print(f"load at 10% risk: {estimate:.1f} in the sample, {refit.quantile(0.1):.1f
 
 # %% [markdown]
 # An estimate from one set of weights is a *replicate*. A whole bootstrap is therefore a matrix of
-# weights, with a column for each part and a row for each of $B$ replicates. The library fits all
-# the rows at once. The middle 95% of the replicates is the *percentile* interval.
+# weights, with a column for each part and a row for each of $B$ replicates. `rng.multinomial` draws
+# the counts of many resamples directly, and `fit.reweighted` fits all the rows at once. The middle
+# 95% of the replicates is the *percentile* interval.
 
 # %%
 matrix = rng.multinomial(40, np.full(40, 1 / 40), size=2000)
@@ -321,16 +415,18 @@ lt.replicate_interval(estimate, fit.reweighted(TENTH, matrix), "percentile")
 
 # %% [markdown]
 # Nothing says that weights must be whole numbers. The counts above have mean 1 and a variance near
-# 1, and so do draws from the standard exponential distribution. Using those as weights gives the
-# *fractional-random-weight* (FRW) bootstrap of [notebook 05](05_frw_bearing_cage.ipynb). No weight
-# is ever zero, so a replicate cannot lose all its broken parts. We use FRW from here on.
+# 1. So do draws from the standard *exponential* distribution, which is the Weibull with scale 1 and
+# shape 1. Using those as weights gives the *fractional-random-weight* (FRW) bootstrap of
+# [notebook 05](05_frw_bearing_cage.ipynb). No weight is ever zero, so a replicate cannot lose all
+# its broken parts. We use FRW from here on.
 
 # %%
 boot = lt.bootstrap(fit, "frw", n_resamples=2000, rng=rng)
 boot.interval(TENTH, "percentile")
 
 # %% tags=["hide-input"]
-plots.bootstrap_histogram(boot, TENTH, "percentile", xlabel="load at 10% risk (kN, simulated)")
+ax = plots.bootstrap_histogram(boot, TENTH, "percentile", xlabel="load at 10% risk (kN, simulated)")
+ax.legend(ax.lines[-1:], ["estimate"], loc="center right")
 nb.show("bootstrap_histogram")
 
 # %% [markdown]
@@ -340,16 +436,18 @@ nb.show("bootstrap_histogram")
 # ### Four rules for the limits
 #
 # A bootstrap involves two choices: how to draw the weights, and how to turn the replicates into
-# limits. The percentile rule is one of four that the papers use.
+# limits. The percentile rule is one of four that this course uses.
 #
 # Suppose that most replicates lie above the estimate. Then the estimate probably lies above the
 # truth, and the limits ought to move down. To measure this, let $\Phi$ be the standard normal
 # distribution function, and choose $z_0$ so that a fraction $\Phi(z_0)$ of the replicates lies
-# below the estimate. If half do, $z_0 = 0$.
+# below the estimate. If half do, $z_0 = 0$. The *bias-corrected* rule moves the cuts by $z_0$
+# twice: once because the replicates are off centre from the estimate, and once more because the
+# estimate is taken to be as far off centre from the truth.
 #
 # The standard error may also grow or shrink with the quantity that we estimate. The *acceleration*
 # $a$ measures how fast. It comes from the *jackknife*, which refits with each part left out in
-# turn; Exercise 4 builds it.
+# turn; Exercise 5 builds it.
 #
 # | Rule | Its 95% limits |
 # |---|---|
@@ -431,7 +529,8 @@ def intervals_of(fit):
 repeated = pd.DataFrame([intervals_of(small_fit()) for _ in range(trials)])
 
 # %% tags=["hide-input"]
-figure, axes = plt.subplots(1, 4, figsize=(9.5, 3.6), sharex=True, sharey=True)
+figure, axes = plt.subplots(1, 4, figsize=(9.5, 3.8), sharex=True, sharey=True, layout="none")
+figure.subplots_adjust(0.06, 0.14, 0.98, 0.84, wspace=0.16)
 for (name, shown), ax in zip(repeated.head(60).items(), axes):
     colours = [COLOURS[one.method] if one.covers(true_load) else "black" for one in shown]
     lower, upper = [one.lower for one in shown], [min(one.upper, 100) for one in shown]
@@ -439,17 +538,19 @@ for (name, shown), ax in zip(repeated.head(60).items(), axes):
     ax.axvline(true_load, color=COLOURS["truth"], linestyle="--")
     ax.set(title=name, xlim=(0, 100), xticks=[0, 50, 100])
 axes[0].set(ylabel="simulated experiment")
-figure.supxlabel("load at 10% risk (kN)", fontsize="medium")
+key = [ax.lines[0], plt.Line2D([], [], color="black")]
+figure.legend(key, ["truth", "an interval that misses"], loc="upper center", ncols=2)
+figure.supxlabel("load at 10% risk (kN, simulated)", fontsize="medium")
 nb.show("coverage")
 
 # %% [markdown]
-# *The first experiments.* The truth (dashed) stays put, and the intervals move. Black ones miss,
-# and a few run past the edge of the picture.
+# *The first experiments.* The truth (dashed) stays put, and the intervals move. Coloured ones hold
+# it and black ones miss. A few run past the edge of the picture.
 #
 # An interval can miss in two ways. One that lies wholly above the truth is *too high*. That is the
 # dangerous miss, since it calls a load safe that is not. A method that keeps its promise is too
-# high 2.5% of the time, and too low as often. We count both. A counted coverage has a sampling
-# error of its own, so we give its standard error too.
+# high 2.5% of the time, and too low as often. We count both. Another set of experiments would give
+# a slightly different count, so we give the coverage's standard error too.
 
 # %%
 too_high = repeated.map(lambda one: one.lower > true_load)
@@ -466,8 +567,8 @@ scores.map("{:.1%}".format)
 # %% [markdown]
 # The methods do not keep the promise equally well, and the poor ones miss on the dangerous side.
 # Their 95% comes from theory for large samples, and a handful of broken parts is not a large
-# sample. The papers that follow wrestle with this, and [notebook 07](07_which_interval.ipynb) says
-# what to use.
+# sample. The lessons that follow rebuild five papers that wrestle with this, and
+# [notebook 07](07_which_interval.ipynb) says what to use.
 #
 # ## Notation and colours
 #
@@ -488,53 +589,137 @@ scores.map("{:.1%}".format)
 #
 # ## Exercises
 #
+# Each exercise has a cell to complete, and then a folded cell that checks your answer. Run both.
+
+# %% [markdown]
 # **1.** Suppose that the rig could not see the moment of breaking. It applies one load to each
-# part, and we learn only whether the part broke. Such data are called *current-status* data.
-# Simulate 40 tests and write their log-likelihood yourself. Check that, at the library's fit to
-# `lt.Sample.current_status(loads, outcomes)`, yours has the same value as the library's.
+# part, and we learn only whether the part broke. Such data are called *current-status* data. The
+# cell below simulates 40 such tests and fits them. Work out the fit's log-likelihood yourself, from
+# the table of the four kinds of knowledge, and call it `my_loglik`.
+
+# %% tags=["starter"]
+applied = rng.uniform(40, 130, 40)
+cracked = 100 * rng.weibull(3, 40) <= applied
+blind = lt.fit(lt.Sample.current_status(applied, cracked))
+risk = blind.cdf(applied)  # the fit's F at each part's load
+my_loglik = None  # choose each part's factor, by `cracked`, and add up the logarithms
 
 # %% tags=["solution"]
-applied = rng.uniform(40, 130, 40)
-hurt = 100 * rng.weibull(3, 40) <= applied
-blind = lt.fit(lt.Sample.current_status(applied, hurt))
-risk = stats.weibull_min.cdf(applied, 1 / blind.sigma, scale=np.exp(blind.mu))
-assert np.isclose(np.log(np.where(hurt, risk, 1 - risk)).sum(), blind.loglik)
+my_loglik = np.log(np.where(cracked, risk, 1 - risk)).sum()
+print(f"log-likelihood {my_loglik:.2f}")
 
 # %% [markdown] tags=["solution"]
 # A broken part is left-censored and contributes $F(t)$. A whole one contributes $S(t)$. No density
 # appears, because no strength is ever seen.
 
+# %% tags=["check"]
+nb.check(
+    my_loglik,
+    blind.loglik,
+    "All 40 parts count, broken or whole. Use natural logarithms.",
+    mistakes=[
+        (lambda value: value >= 0, "The logarithm of a probability is negative. Did you take it?"),
+        (
+            lambda value: value < 40 * np.log(0.5),
+            "Tossing a coin would do better. Have you swapped the two factors, or used a density?",
+        ),
+    ],
+    rtol=0.001,
+)
+
 # %% [markdown]
-# **2.** You can afford either twice as many parts, or a rig strong enough to break them all. Which
-# does more for the standard error of the 10% quantile? Which for the 90% quantile? Guess first.
+# **2.** Do the data rule out the true shape, 3? We read the interval for the quantile from the grid
+# `heights`. Read the 95% likelihood-ratio interval for the *shape* from the same grid, and give its
+# two ends as `shape_limits`.
+
+# %% tags=["starter"]
+shape_profile = None  # the best height for each of the values in `shapes`
+shape_limits = None  # [lower, upper]: the least and the greatest shape that pass the test
+
+# %% tags=["solution"]
+shape_profile = heights.max(axis=1)
+shape_limits = shapes[shape_profile > -CUTOFF][[0, -1]]
+assert seed != 0 or shape_limits[1] < 3
+print(f"the shape is between {shape_limits[0]:.1f} and {shape_limits[1]:.1f}")
 
 # %% [markdown] tags=["solution"]
-# To keep chance out of it, we take strengths at evenly spaced risks. A third argument of 2 counts
-# each part twice. The table gives each plan's standard error as a fraction of the present plan's.
+# These are the lowest and the highest point of the green contour. With the default seed they just
+# rule out the true shape. This sample is one of the one in twenty or so for which that happens.
+
+# %% tags=["check"]
+library = fit.interval(lt.Parameter("shape"), "likelihood")
+nb.check(
+    shape_limits,
+    [library.lower, library.upper],
+    "Each row of `heights` has one shape. Give two numbers, the lower first.",
+    mistakes=[
+        (
+            lambda ends: 0 < ends[1] - ends[0] < 0.9 * library.width,
+            "That is too narrow. Let the quantile take its best value for each shape.",
+        ),
+        (
+            lambda ends: ends[1] - ends[0] > 1.1 * library.width,
+            "That is too wide. How far may the profile fall, and are your ends shapes?",
+        ),
+    ],
+    rtol=0.03,
+)
+
+# %% [markdown]
+# **3.** You can afford either twice as many parts, or a rig strong enough to break them all. Which
+# does more for the standard error of the 10% quantile? Which for the 90% quantile? Guess first. To
+# keep chance out of it, the cell takes 1,000 strengths at evenly spaced risks. Give the stronger
+# rig's two standard errors as `stronger`, and compare them with the other plans'.
+
+# %% tags=["starter"]
+strength = TRUTH.ppf((np.arange(1000) + 0.5) / 1000)
+tested, tails = (np.minimum(strength, 80), strength <= 80), lt.Quantile([0.1, 0.9])
+present = lt.fit(lt.Sample.right_censored(*tested)).standard_error(tails)
+doubled = lt.fit(lt.Sample.right_censored(*tested, count=2)).standard_error(tails)
+stronger = None  # the same two standard errors, from a rig that breaks every part
 
 # %% tags=["solution"]
-strength = TRUTH.ppf((np.arange(4000) + 0.5) / 4000)
-tested, ends = (np.minimum(strength, 80), strength <= 80), lt.Quantile([0.1, 0.9])
-present = lt.fit(lt.Sample.right_censored(*tested)).standard_error(ends)
-doubled = lt.fit(lt.Sample.right_censored(*tested, 2)).standard_error(ends)
-stronger = lt.fit(lt.Sample.exact(strength)).standard_error(ends)
-
-# %% tags=["solution"]
+stronger = lt.fit(lt.Sample.exact(strength)).standard_error(tails)
 assert list(doubled < stronger) == [True, False]
 ratios = {"twice the parts": doubled / present, "stronger rig": stronger / present}
 pd.DataFrame(ratios, index=["10% quantile", "90% quantile"]).round(2)
 
 # %% [markdown] tags=["solution"]
-# More parts for the low tail, and the stronger rig for the high one. The exact strength of a strong
+# The table gives each plan's standard error as a fraction of the present plan's. More parts are
+# better for the low tail, and the stronger rig for the high one. The exact strength of a strong
 # part says little about the weak ones.
 
+# %% tags=["check"]
+offset = np.log(-np.log([0.9, 0.1])) - 1 + np.euler_gamma
+in_theory = TRUTH.ppf([0.1, 0.9]) / 3 * np.sqrt((1 + 6 * (offset / np.pi) ** 2) / 1000)
+nb.check(
+    stronger,
+    in_theory,
+    "Give two standard errors in kN, for 1,000 parts of which none is censored.",
+    mistakes=[
+        (present, "Your rig still stops at 80 kN."),
+        (
+            lambda errors: errors[1] < errors[0],
+            "Did the survivors break at 80 kN? The stronger rig finds their real strengths.",
+        ),
+    ],
+    rtol=0.02,
+)
+
 # %% [markdown]
-# **3.** In the *lognormal* family, the logarithm of the strength is normal. Fit it to the same 40
-# parts. Can the data tell it from the Weibull? At which risks does the choice matter?
+# **4.** In the *lognormal* family, the logarithm of the strength is normal. Fit it to our first 40
+# parts, `sample`, and give its load at 0.01% risk as `far_load`. Can the data tell it from the
+# Weibull? At which risks does the choice matter?
+
+# %% tags=["starter"]
+print(f"Weibull: log-likelihood {fit.loglik:.1f}, load at 0.01% risk {fit.quantile(1e-4):.1f} kN")
+rival = None  # the lognormal fit: `lt.fit` takes the family's name
+far_load = None  # its load at 0.01% risk, in kN
 
 # %% tags=["solution"]
-risks, rivals = [0.0001, 0.01, 0.1, 0.3], [fit, lt.fit(sample, "lognormal")]
-columns = {rival.family: [rival.loglik, *rival.quantile(risks)] for rival in rivals}
+rival, risks = lt.fit(sample, "lognormal"), [0.0001, 0.01, 0.1, 0.3]
+far_load = rival.quantile(0.0001)
+columns = {each.family: [each.loglik, *each.quantile(risks)] for each in (fit, rival)}
 labels = ["log-likelihood", *(f"load at {100 * p:g}% risk (kN)" for p in risks)]
 pd.DataFrame(columns, index=labels).round(1)
 
@@ -542,25 +727,59 @@ pd.DataFrame(columns, index=labels).round(1)
 # A gap of 2 or less in log-likelihood is weak evidence. The two fits agree where there are data and
 # part company in the far tail. No interval computed within one family allows for that.
 
+# %% tags=["check"]
+on_logs = lt.fit(lt.Sample.right_censored(np.log(load), broke), "normal")
+far_out, one_percent = np.exp(on_logs.mu + on_logs.sigma * stats.norm.ppf([1e-4, 1e-2]))
+nb.check(
+    far_load,
+    far_out,
+    "Fit the censored `sample`, and ask that fit for one quantile.",
+    mistakes=[
+        (one_percent, "That is the load at 1% risk. Write 0.01% as a fraction."),
+        (fit.quantile(1e-4), "That is the Weibull's load, and not the lognormal's."),
+    ],
+    rtol=0.03,
+)
+
 # %% [markdown]
-# **4.** Build the BCa interval. The jackknife is a matrix of weights too: all ones, with zeros on
-# the diagonal. Give it to `fit.reweighted`, and let $d_i$ be the mean of the 40 estimates less the
-# $i$-th. Then $a = \sum d_i^3 / \{6 (\sum d_i^2)^{3/2}\}$. Use `cut` as the table of rules
-# says, and check your limits against the library's.
+# **5.** Build the BCa interval, and give its two ends as `bca_limits`. The jackknife is a matrix of
+# weights too: all ones, with zeros on the diagonal. It gives 40 estimates. Let $d_i$ be their mean
+# minus the $i$-th of them. Then $a = \sum d_i^3 / \{6 (\sum d_i^2)^{3/2}\}$. Use `z0` and `cut` as
+# the table of rules says.
+
+# %% tags=["starter"]
+left_out = fit.reweighted(TENTH, 1 - np.eye(40))  # the estimate without each part in turn
+z = z0 + np.array([-1.96, 1.96])
+a = None  # the acceleration
+bca_limits = None  # cut(...), at the two fractions of the BCa rule; Φ is stats.norm.cdf
 
 # %% tags=["solution"]
-left_out = fit.reweighted(TENTH, 1 - np.eye(40))
 d = left_out.mean() - left_out
 a = np.sum(d**3) / (6 * np.sum(d**2) ** 1.5)
+bca_limits = cut(stats.norm.cdf(z0 + z / (1 - a * z)))
 assert a < 0
-
-# %% tags=["solution"]
-z = z0 + np.array([-1.96, 1.96])
-by_hand = cut(stats.norm.cdf(z0 + z / (1 - a * z)))
-assert np.allclose(by_hand, [four["BCa"].lower, four["BCa"].upper], rtol=1e-3)
-print(f"a = {a:.3f}, and the limits are {by_hand[0]:.1f} to {by_hand[1]:.1f} kN")
+print(f"a = {a:.3f}, and the limits are {bca_limits[0]:.1f} to {bca_limits[1]:.1f} kN")
 
 # %% [markdown] tags=["solution"]
 # The acceleration measures how lopsided the parts' influence is. Leaving out one very weak part
 # raises the estimate a lot, while leaving out a survivor lowers it only a little. That makes $a$
 # negative, which moves both limits down.
+
+# %% tags=["check"]
+nb.check(
+    bca_limits,
+    limits["BCa"],
+    "Work out the two fractions first, and then cut the replicates there.",
+    mistakes=[
+        (limits["BC"], "Those are the BC limits, so your acceleration is 0, or is not used."),
+        (
+            lambda ends: np.all(np.greater(ends, limits["BC"])),
+            "Your limits moved the wrong way from BC's. Check the order of the subtraction in d.",
+        ),
+    ],
+    rtol=0.005,
+)
+
+# %% [markdown]
+# **Next:** [Six failures in 1,703 engines](05_frw_bearing_cage.ipynb) takes the FRW bootstrap to
+# real data, in which almost nothing has failed.

@@ -24,16 +24,16 @@
 # and the refits no longer break.
 #
 # **Our answer.** The refits do not break, and the paper's analysis of the engines comes out again
-# from the real data. But, as the paper also warns, neither bootstrap is accurate with few
-# failures. In our run of its simulation the weak side is the one that claims wear-out, whereas the
-# paper names the other.
+# from the real data. But, as the paper also warns, neither bootstrap is accurate with few failures.
+# In our run of its simulation the unreliable limit is the lower one, which can claim that parts
+# wear out when they do not. The paper names the upper one.
 #
 # **You will learn** to read a bootstrap as a matrix of weights, to tell when a maximum-likelihood
 # estimate exists, and why intervals for one parameter can disagree so much.
 
 # %% tags=["parameters"]
 n_resamples = 2000
-repeats = 100  # reruns of each bootstrap, to measure its Monte Carlo error
+repeats = 100  # sets how often a bootstrap is rerun, to see how much it varies by chance
 rocket_file = ""  # the real motors: a CSV file with columns `age`, `failed` (1 or 0) and `count`
 studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 seed = 0
@@ -83,6 +83,12 @@ cage
 fit = lt.fit(cage, "weibull")
 fit
 
+# %% [markdown]
+# ### Figure 1, the data and the fit
+#
+# The standard errors are large, since only six engines have failed. Two pictures show how little
+# there is to go on.
+
 # %% tags=["hide-input"]
 _, (left, right) = plt.subplots(1, 2, figsize=(9, 4))
 plots.event_plot(cage, xlabel="hours in service", ax=left)
@@ -91,9 +97,11 @@ nb.show("figure_1_events_and_probability_plot")
 
 # %% [markdown]
 # *Figure 1.* On the left, each line is a row of the data, and the number beside it counts its
-# engines. A cross is a failure. On the right, the axes are bent so that a Weibull distribution is
-# a straight line of slope $\beta$. The estimate points to wear-out, but lines of quite different
-# slopes would fit inside the band. We need an interval for $\beta$.
+# engines, if there are several. A cross is a failure. On the right is a *probability plot*: its
+# axes are bent so that a Weibull distribution is a straight line of slope $\beta$. Each dot is a
+# failure, at the risk that the counts alone suggest for its age, with no Weibull assumed. The
+# estimate points to wear-out, but lines of quite different slopes would fit inside the band. We
+# need an interval for $\beta$.
 #
 # ## A bootstrap is a matrix of weights
 #
@@ -107,8 +115,19 @@ pd.DataFrame(counts[:5, failed], columns=engines["hours"][failed])
 
 # %% [markdown]
 # Each line is one resample, and each column one failure. A zero means that the failure was left
-# out, as it is in about a third of all resamples. Now and then nearly all six are left out
-# together. The number of failures in a resample is binomial, so we can say how often.
+# out. Five lines are too few to show how often that happens, so we count over all the resamples.
+
+# %%
+zeros = counts[:, failed] == 0
+nb.say(
+    f"Of the {zeros[:5].size} weights above, {zeros[:5].sum()} happen to be zero. Over all "
+    f"{n_resamples:,} resamples, {zeros.mean():.0%} of the failures' weights are."
+)
+
+# %% [markdown]
+# Now and then nearly all six are left out together. Each of the 1,703 draws has a chance of 6 in
+# 1,703 of being a failure. So the number of failures in a resample is binomial, and we can say how
+# often.
 
 # %%
 drawn = stats.binom(cage.n, cage.n_failures / cage.n)
@@ -118,14 +137,27 @@ nb.say(
 )
 
 # %% [markdown]
-# With no failure there is no estimate: the longer the supposed life, the better it explains the
-# data, without end. With one failure there is an estimate only if some engine outlived it (the
-# paper's Result 3), and software may struggle even then.
+# ### When does an estimate exist?
+#
+# An estimate is the peak of the likelihood, and a likelihood need not have a peak. With no failure,
+# the longer the supposed life, the better it explains the data, without end. Nor is there a peak if
+# the only failure is the oldest engine of all: the best story is then that every cage fails at
+# exactly that age, and the likelihood rises for ever as $\beta$ grows. The paper's Result 3 says
+# that these are the only kinds of trouble. In our words:
+#
+# > **Result 3.** Take failures and right-censored units, each with a weight above zero. A Weibull
+# > estimate exists if there are failures at two different ages, or if some survivor is older than a
+# > failure.
+#
+# The sizes of the weights do not come into it. A resample can lose its estimate only because some
+# of its weights are zero. So let us have weights that never are.
+#
+# ### Weights that are never zero
 #
 # Nothing says that weights must be whole numbers. The *fractional-random-weight* (FRW) bootstrap
 # gives each engine a weight from the exponential distribution. That has mean 1 and variance 1, as
 # a resampling count nearly does, but it is never zero. A row of $c$ engines gets the sum of $c$
-# exponentials, which has the Gamma($c$) distribution.
+# exponentials. The distribution of that sum is called Gamma($c$), and NumPy draws from it directly.
 
 # %%
 weights = rng.gamma(cage.count, size=(n_resamples, len(cage)))
@@ -155,7 +187,7 @@ lt.replicate_interval(fit.value(SHAPE), shapes["frw"], "bc")
 #
 # ## The paper's tables and figures
 #
-# ### Table 1: two kinds of weight
+# ### Table 1, two kinds of weight
 #
 # The paper illustrates the weights with the volumes of 15 trees. It shows three sets of each kind,
 # and rescales the fractional ones to sum to $n$. Rescaling changes no estimate.
@@ -165,20 +197,25 @@ trees = pd.read_csv(nb.data("published/xu_tree_weights.csv"), index_col="volume_
 trees
 
 # %% [markdown]
-# Each column gives one replicate of any statistic, such as the mean volume. The integer columns
-# lose several trees altogether, and the fractional ones lose none.
+# Those are the paper's own weights. Each column gives one replicate of any statistic, such as the
+# weighted mean of the volumes. The integer columns lose several trees altogether, and the
+# fractional ones lose none. We also load the paper's other printed numbers, to set beside ours from
+# here on.
 
 # %%
+printed = pd.read_csv(nb.data("published/xu_bearing_cage.csv"), index_col="item")["published"]
 means = trees.mul(trees.index, axis=0).sum() / trees.sum()
-pd.DataFrame({"sum": trees.sum(), "trees left out": (trees == 0).sum(), "mean volume": means})
+sums = {"our sum": trees.sum(), "the paper's": [printed[f"sum of {name}"] for name in trees]}
+pd.DataFrame(sums | {"trees left out": (trees == 0).sum(), "mean volume": means})
 
 # %% [markdown]
-# ### Table 2: intervals without a bootstrap
+# ### Intervals without a bootstrap
 #
 # A *Wald* interval is an estimate ± 1.96 standard errors. We may form it for a parameter, or for
 # its logarithm or reciprocal and then transform the limits back. With six failures the choice
-# matters. The *likelihood-ratio* interval needs no such choice: it keeps every value whose best
-# log-likelihood is within 1.92 of the peak.
+# matters. (A reciprocal turns the order round, so the upper limit for $\sigma = 1/\beta$ gives the
+# lower one for $\beta$.) The *likelihood-ratio* interval needs no such choice: it keeps every value
+# whose best log-likelihood is within 1.92 of the peak.
 
 # %%
 sigma = fit.interval(lt.Parameter("sigma"), "wald", natural=True)
@@ -195,9 +232,11 @@ pd.DataFrame(limits, index=["lower", "upper"]).T.round(2)
 # All three are 95% intervals for the same $\beta$, from the same fit. They do not even agree on
 # the engineer's question. Both Wald intervals rule out $\beta = 1$, and the likelihood does not.
 #
+# ### Table 2, the fit and its Wald limits
+#
 # The paper does not say which Wald interval it uses. We tried each, and its limits for $\beta$ are
-# those of the first line. For $\eta$ they are formed on the log scale. Here is its Table 2, from
-# our fit. (Its caption names the ball bearings, but the numbers are the bearing cage's.)
+# those of the first line above. For $\eta$ they are formed on the log scale. Here is its Table 2,
+# from our fit. (Its caption names the ball bearings, but the numbers are the bearing cage's.)
 
 # %%
 scale = fit.interval(SCALE, "wald")
@@ -208,14 +247,26 @@ table_2.loc["shape"] = (
     fit.standard_error(SHAPE),
     *limits["Wald for 1/β, inverted"],
 )
-table_2
+
+# %% tags=["hide-input"]
+rows = {}
+for name, ours in table_2.iterrows():
+    theirs = printed[[f"{name} {column}" for column in table_2]].to_numpy()
+    assert np.allclose(ours, theirs, rtol=0, atol=0.01)
+    rows[name, "paper"] = [f"{value:,.2f}" for value in theirs]
+    rows[name, "ours"] = [f"{value:,.2f}" for value in ours]
+pd.DataFrame(rows, index=table_2.columns).T
 
 # %% [markdown]
-# ### Figure 2 and Table 3: the two bootstraps
+# All eight numbers agree to within one unit of the last digit. Where that digit differs, the paper
+# seems to have cut its number short, while we round ours.
 #
-# Resampling needs a rule for the resamples that have no failure, or only one. The paper's software,
-# JMP Pro, gives a fit that fails a very large value, such as 10,000 (sections 3.1.2 and 5.1). We
-# do the same for all of these resamples.
+# ### Figure 2, the two bootstraps
+#
+# Resampling needs a rule for the *wild* resamples, those that have no failure or only one. Even
+# where one failure gives an estimate, software may not find it. When the paper's software, JMP Pro,
+# finds none, it reports a very large value, such as 10,000 (sections 3.1.2 and 5.1). We do the same
+# for every wild resample.
 
 
 # %%
@@ -242,19 +293,22 @@ _, axes = plt.subplots(2, sharex=True, sharey=True, figsize=(6.4, 5))
 for (scheme, values), ax in zip(shapes.items(), axes):
     bars = at_each_level(values)
     plots.replicate_histogram(values, fit.value(SHAPE), COLOURS[scheme], bars, (0, 8), ax=ax)
-    title = f"{NAMES[scheme]}: {np.sum(values > 8)} beyond the axis, in the last bin"
-    ax.set(title=title, ylabel="replicates")
+    beyond = f": the last bin holds {np.sum(values > 8)} from beyond the axis"
+    ax.set(title=NAMES[scheme] + (beyond if np.any(values > 8) else ""), ylabel="replicates")
 axes[1].set(xlabel="shape β")
+axes[1].legend(axes[1].lines[-1:], ["estimate"], loc="center right")
 nb.show("figure_2_bootstrap_shapes")
 
 # %% [markdown]
 # *Figure 2.* The dashed line is the estimate, and the bars are the BC intervals. The histograms
 # differ mainly on the right. A resample that kept only a late failure or two gives a very steep
-# fit, or none, and these pile up in the last bin. Table 3 lists the ends of the bars. Ours stand
-# beside the paper's.
+# fit, or none, and these pile up in the last bin.
+#
+# ### Table 3, the bootstrap limits
+#
+# Table 3 lists the ends of the bars. Ours stand beside the paper's.
 
 # %% tags=["hide-input"]
-printed = pd.read_csv(nb.data("published/xu_bearing_cage.csv"), index_col="item")["published"]
 columns = {}
 for scheme, values in shapes.items():
     items = [f"{scheme} {level:.0%}" for level in LEVELS]
@@ -266,12 +320,14 @@ for scheme, values in shapes.items():
 pd.DataFrame(columns, index=[f"{level:.0%}" for level in LEVELS])
 
 # %% [markdown]
-# A bootstrap's limits change from run to run, so the digits cannot all agree; the appendix
-# measures by how much. The pattern is the paper's: the two agree in the middle, and resampling's
-# upper 95% limit is far higher.
+# A bootstrap's limits change from run to run, because each run draws its own weights. That is
+# *Monte Carlo error*. It shrinks as `n_resamples` grows, but the digits cannot all agree. The
+# pattern is the paper's: the two bootstraps agree in the middle, and resampling's upper 95% limit
+# is far higher.
 #
-# The paper reports 36 wild resamples, and puts them down to having no failure. We can check that
-# against the binomial probabilities above, if it drew the 2,000 resamples that it uses elsewhere.
+# The paper reports 36 resamples with an absurd shape, and puts them down to having no failure. We
+# can check that against the binomial probabilities above, if it drew the 2,000 resamples that it
+# uses elsewhere.
 
 # %%
 none, at_most_one = stats.binom(2000, drawn.cdf(0)), stats.binom(2000, drawn.cdf(1))
@@ -283,7 +339,7 @@ nb.say(
 # %% [markdown]
 # So its count seems to include the resamples with one failure, as our rule does.
 #
-# ### Ball bearings: a third parameter
+# ### Ball bearings, and a third parameter
 #
 # Resampling can break without any censoring, if the model asks much of a small sample. The
 # *generalized gamma* family adds a parameter $\lambda$. It is the Weibull at $\lambda = 1$, and at
@@ -316,6 +372,7 @@ for (scheme, values), ax in zip(lambdas.items(), axes):
     title = f"{NAMES[scheme]}: {np.isinf(values).mean():.1%} at an end of the search"
     ax.set(title=title, ylabel="replicates")
 axes[1].set(xlabel="λ (an arrow means that the interval has no limit on that side)")
+axes[1].legend(axes[1].lines[-1:], ["estimate"], loc="center left")
 nb.show("ball_bearing_lambda")
 
 # %% [markdown]
@@ -332,20 +389,25 @@ pd.DataFrame({k: {"lower": i.lower, "upper": i.upper} for k, i in intervals.item
 # %% [markdown]
 # Every interval allows both the lognormal and the Weibull; `inf` means no limit. Do not trust FRW's
 # upper limit, whichever way it fell in this run. It is finite only if the BC rule cuts off more
-# replicates at the top than the spike holds, and the two shares are almost equal.
+# replicates at the top than the spike holds. By the primer's formula, the rule cuts off a share
+# $1 - \Phi(2z_0 + 1.96)$. The two shares are so close that Monte Carlo error decides between them.
 
 # %%
 spike = np.mean(lambdas["frw"] == np.inf)
-cut = special.ndtr(-2 * special.ndtri(np.mean(lambdas["frw"] < bearings.lam)) - 1.96)
+z0 = stats.norm.ppf(np.mean(lambdas["frw"] < bearings.lam))
+cut = 1 - stats.norm.cdf(2 * z0 + 1.96)
 nb.say(f"The rule cuts off {cut:.1%}, and the spike holds {spike:.1%}. Try another `seed`.")
 
 # %% [markdown]
-# ### Rocket motors: failures of unknown age
+# ### Rocket motors, with failures of unknown age
 #
 # In the paper's third example, 1,940 motors were fired at various ages, and three failed. A failure
-# shows only that the motor had gone bad at some earlier age: it is *left-censored*. The records are
-# public (Olwell and Sorell, 2001), but under terms that keep them out of this project. Unless you
-# name the real file in the parameters, we use a **synthetic stand-in** of the same size.
+# shows only that the motor had gone bad at some earlier age: it is *left-censored*. A motor that
+# fired well is right-censored. Data with only these two kinds of row are called *current-status*
+# data. The records are public (Olwell and Sorell, 2001), but under terms that keep them out of this
+# project. Unless you name the real file in the parameters, we use a **synthetic stand-in**:
+# invented data of the same size, which show how the methods behave and say nothing about the real
+# motors.
 
 # %%
 fleet = nb.read(rocket_file, "stand_in/rocket_motors.csv", ["age", "failed", "count"])
@@ -361,6 +423,7 @@ for boot, ax in zip(fired.values(), axes):
         boot, SHAPE, span=(0, 3 * motors.value(SHAPE)), xlabel="shape β", ax=ax
     )
 axes[0].set(xlabel="")
+axes[1].legend(axes[1].lines[-1:], ["estimate"], loc="center right")
 finding = "unlike in the paper, FRW loses some" if lost["frw"] else "as in the paper, FRW loses no"
 figure.suptitle(f"Rocket motors ({source}): {finding} replicates", fontsize="medium")
 nb.show("rocket_motor_shapes")
@@ -368,20 +431,23 @@ no_estimate = f"{lost['resample']:.1%} of resamples and {lost['frw']:.2%} of FRW
 nb.say(f"*Rocket motors ({source}).* No estimate exists for {no_estimate}.")
 
 # %% [markdown]
-# Here FRW carries no guarantee, since Result 3 is about right censoring only. With left- and
-# right-censored rows alone, an estimate needs the failures to be *older, on average*, than the
-# survivors, on the log scale. That average is weighted, so FRW can fail too if some failure is
-# young. Exercise 5 makes it happen.
+# Here FRW carries no guarantee, since Result 3 does not cover left censoring. A Weibull's risk
+# rises with age. So with current-status data an estimate needs the failures to be *older, on
+# average*, than the survivors, on the log scale. That average is weighted, so FRW can fail too if
+# some failure is young. Exercise 5 makes it happen.
 #
-# ### Figures 9 and 10: the simulation
+# ### The simulation
 #
 # An interval that always exists may still be wrong. Its *coverage* is the share of samples in which
 # it holds the true value, and to count that we need samples whose truth we know.
 #
 # The paper simulates life tests that stop at a fixed time. Two numbers describe a test: `p_fail`,
 # the probability that a unit fails by then, and the `expected` number of failures. We take the true
-# shape and scale to be 1, which changes no coverage. The code draws how many units fail, and then
-# when. All the survivors share one last row.
+# shape and scale to be 1, which changes no coverage.
+#
+# The code first draws the number of units that fail, $r$, and then their ages. With both parameters
+# at 1, the risk reaches $u$ at the age $-\log(1 - u)$. The test stops where $u$ is `p_fail`, and
+# each failure has a $u$ drawn evenly between 0 and that. All the survivors share one last row.
 
 
 # %%
@@ -408,9 +474,9 @@ def fit_one(rng, p_fail, expected):
 
 # %% [markdown]
 # One *trial* gives a sample to both bootstraps, and records their 90% BC intervals. Each end of a
-# 90% interval should be on the right side of the truth 95% of the time, so it is a 95% *bound*. In
-# its simulation the paper leaves out replicates that have no estimate, and so does `lt.bootstrap`.
-# We count them, and separately any that got stuck in the search for the maximum.
+# 90% interval may miss 5% of the time, so taken alone it is a one-sided 95% *bound*. In its
+# simulation the paper leaves out replicates that have no estimate, and so does `lt.bootstrap`. We
+# count them, and separately any that got stuck in the search for the maximum.
 
 
 # %%
@@ -463,8 +529,11 @@ def summarise(results):
 
 
 # %% [markdown]
-# We use the paper's cells, and its number of trials. That is too long a wait for a lesson, so the
-# summary is stored, and by default we rerun only the first few trials as a check.
+# ### Table 9, the cells of the study
+#
+# The two lists below are the paper's Table 9, and we use its number of trials too. That is too long
+# a wait for a lesson, so the summary is stored. The parameter `studies` says whether to just read
+# it, or to rerun some or all of the trials.
 
 # %%
 P_FAIL, EXPECTED = [0.01, 0.03, 0.05, 0.1, 0.2, 0.5, 0.7, 0.9], [5, 10, *range(20, 101, 10)]
@@ -475,6 +544,8 @@ study = nb.stored_study(
 study = study.set_index(["scheme", "p_fail", "expected"]).sort_index()
 
 # %% [markdown]
+# ### Figure 9, how often an estimate exists
+#
 # First, how often does a replicate have an estimate? For FRW the answer is always, as Result 3
 # promises. No replicate of either kind got stuck. So only resampling needs a figure.
 
@@ -491,34 +562,44 @@ ax.set(xlabel="expected failures", ylabel="probability of failure")
 ax.set(title="resamples that have an estimate (%)")
 ax.tick_params(axis="y", rotation=0)
 nb.show("figure_9_resampling_success")
-assert success[20].min() > 0.9999
+assert success[20].min() > 0.9999 and success[5].idxmin() == min(P_FAIL)
 nb.say(
     f"*Figure 9.* Resampling loses up to {1 - success[5].min():.1%} of its replicates at five "
-    "expected failures, and next to none from 20. The trouble comes from having few failures, "
-    "however many units there are."
+    "expected failures, and next to none from 20. The trouble is worst where a few failures are "
+    "scattered among many survivors."
 )
 
 # %% [markdown]
-# Second, do the bounds cover? In each panel below there is a line for each probability of failure,
-# and the dashed line is the coverage that was promised.
+# ### Figure 10, how often the bounds cover
+#
+# Second, do the bounds cover? For each bootstrap we draw a line for the smallest probability of
+# failure and one for the largest, and shade the range of all eight.
 
 # %% tags=["hide-input"]
 SIDES = {"lower": "95% lower bound", "upper": "95% upper bound", "both": "90% interval"}
 for name, file in ("shape", "figure_10_shape_coverage"), ("scale", "figure_10_scale_coverage"):
-    _, axes = plt.subplots(1, 3, figsize=(10, 3.2), sharey=True)
+    figure, axes = plt.subplots(1, 3, figsize=(10, 3.8), sharey=True, layout="none")
+    figure.subplots_adjust(0.06, 0.32, 0.99, 0.93, wspace=0.07)
     for (side, title), ax in zip(SIDES.items(), axes):
         for scheme in SCHEMES:
-            covered = study.loc[scheme, f"{name} {side}"].unstack().T
-            ax.plot(covered, color=COLOURS[scheme], lw=0.7)[0].set_label(NAMES[scheme])
+            covered, colour = study.loc[scheme, f"{name} {side}"].unstack(), COLOURS[scheme]
+            for p_fail, line in (P_FAIL[0], "o-"), (P_FAIL[-1], "^:"):
+                label = f"{NAMES[scheme]}, probability of failure {p_fail}"
+                ax.plot(covered.loc[p_fail], line, color=colour, lw=1, ms=3, label=label)
+            shade = {"color": colour, "alpha": 0.2, "lw": 0, "label": f"{NAMES[scheme]}, all eight"}
+            ax.fill_between(EXPECTED, covered.min(), covered.max(), **shade)
         plots.coverage_axis(ax, 0.9 if side == "both" else 0.95)
         ax.set(title=f"{name}: {title}", xlabel="expected failures", ylim=(0.64, 0.99))
+        ax.set_xticks([5, 20, 40, 60, 80, 100])
     axes[0].set(ylabel="coverage")
-    axes[0].legend(loc="lower right")
+    axes[0].legend(axes[0].lines[-1:], ["promised coverage"], loc="lower right")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="lower center", ncols=2)
     nb.show(file)
 
 # %% [markdown]
 # *Figure 10, and its counterpart for the scale.* With many failures the two bootstraps are close to
-# each other and to the promise, as the paper says. With few they fall well short. Here is the range
+# each other and to the promise, as the paper says. With few, the shape's lower bound and the
+# scale's upper bound can fall well short, and take the 90% intervals with them. Here is the range
 # of the shape's coverage over the cells with five expected failures.
 
 # %%
@@ -534,30 +615,41 @@ sides.groupby("scheme").agg(lambda rates: span(rates, ".1%")).rename(NAMES)
 # other way round: a lower bound that holds up even at five failures, and a weak upper bound.
 #
 # Before we differ from a paper, we should check with none of our fitting code. When only a small
-# share of the units fail, the estimate of $\sigma = 1/\beta$ is nearly the mean of
-# $\log(t_\text{stop}/t_i)$ over the failure times $t_i$. Those logarithms are exponential. So an
-# FRW replicate of $\beta$ is one over a weighted mean of about five exponentials, and the BC rule
-# takes two lines.
+# share of the units fail, three steps give the estimate without a search.
+#
+# 1. A small Weibull risk is nearly $(t/\eta)^\beta$. So among the units that fail before the test
+#    stops, the share that fail by age $t$ is $(t/t_\text{stop})^\beta$.
+# 2. Give each failure the value $y = \log(t_\text{stop}/t)$. By step 1, the share of these values
+#    above any $y$ is $e^{-\beta y}$. That is an exponential distribution with mean
+#    $\sigma = 1/\beta$.
+# 3. So the estimate of $\beta$ is one over the mean of the $y$ values, and an FRW replicate is one
+#    over their weighted mean.
+#
+# The function below does this for $r$ failures, with a true $\beta$ of 1. Its last two lines are
+# the BC rule, with 1.645 in place of 1.96 for a one-sided bound. `special.ndtr` is a fast $\Phi$,
+# and `special.ndtri` is its inverse.
 
 
 # %%
 def lower_bound_covers(r):
     logs, weights = rng.exponential(size=r), rng.exponential(size=(500, r))
     shapes = weights.sum(axis=1) / (weights @ logs)
-    bias = special.ndtri(np.clip(np.mean(shapes < 1 / logs.mean()), 0.001, 0.999))
-    return np.quantile(shapes, special.ndtr(2 * bias - 1.645)) <= 1
+    z0 = special.ndtri(np.clip(np.mean(shapes < 1 / logs.mean()), 0.001, 0.999))
+    return np.quantile(shapes, special.ndtr(2 * z0 - 1.645)) <= 1
 
 
 # %% [markdown]
-# The number of rare failures has a Poisson distribution. We draw it many times, and compare with
-# the cell of the study in which failures are rarest.
+# A binomial count of rare events has nearly the *Poisson* distribution, which needs only its mean,
+# here 5. We draw $r$ from it many times, and compare with the cell of the study in which failures
+# are rarest.
 
 # %%
 long_hand = [lower_bound_covers(r) for r in rng.poisson(5, 20 * repeats) if r > 1]
 in_study = few.loc[("frw", 0.01), "shape lower, r > 1"]
 assert abs(np.mean(long_hand) - in_study) < 4 * stats.sem(long_hand)
 nb.say(
-    f"The lower bound covers {np.mean(long_hand):.0%} long-hand, and {in_study:.0%} in the study."
+    f"By this shortcut the lower bound covers {np.mean(long_hand):.0%}, with a standard error of "
+    f"{stats.sem(long_hand):.0%}. In the study it covers {in_study:.0%}."
 )
 
 # %% [markdown]
@@ -573,9 +665,9 @@ nb.say(
 # ## What the paper leaves open
 #
 # **How much does the rule for wild resamples matter?** The paper gives them a large value for the
-# engines, and leaves them out in its simulation. Lowtail fits those with one failure where it can,
-# and leaves out the rest. We try three rules on the same resamples, and draw many, so that chance
-# plays little part.
+# engines, but in its simulation it leaves out those that it cannot fit. Lowtail too fits those with
+# one failure where it can, and leaves out the rest. We try three rules on the same resamples, and
+# draw many, so that Monte Carlo error plays little part.
 
 # %%
 many = rng.multinomial(cage.n, cage.count / cage.n, size=25 * n_resamples)
@@ -604,90 +696,206 @@ pd.Series(lower | {"likelihood ratio": likelihood.lower}).round(2).to_frame("low
 # Both bootstraps say yes. But with so few failures the lower limit is the very one that is too
 # often too high: a bootstrap can claim wear-out that is not there. Six failures suggest wear-out,
 # and do not settle it. For such samples the paper itself points to other methods. One is the
-# likelihood ratio calibrated by simulation (Jeng and Meeker, 1999), which
-# [notebook 07](07_which_interval.ipynb) explains and tests.
+# likelihood-ratio interval with its cutoff found by simulation, in place of 1.92 (Jeng and Meeker,
+# 1999), which [notebook 07](07_which_interval.ipynb) explains and tests.
 
 # %% [markdown]
 # ## Exercises
-#
-# **1.** Build one replicate yourself. A failure at $t$ contributes the log of the Weibull density,
-# and a survivor contributes $\log\{1 - F(t)\}$. Weight these by `weights[0]`, maximise their sum,
-# and check your shape against the library's.
+
+# %% [markdown]
+# **1.** Build one replicate yourself. As in the primer, a failure at $t$ contributes the logarithm
+# of the Weibull density, and a survivor contributes $\log\{1 - F(t)\}$. Weight the rows by
+# `weights[0]`, maximise their sum, and give the shape that you find as `my_shape`.
+
+# %% tags=["starter"]
+hours = engines["hours"].to_numpy()
+
+
+def minus_loglik(logs):
+    eta, beta = np.exp(logs)
+    log_survival = -((hours / eta) ** beta)
+    terms = log_survival  # change this: a row that `failed` needs the log of the density
+    return -np.sum(terms)  # change this: each row needs its weight
+
+
+start = [9, 0]  # a guess at the logarithms of η and β
+print(f"at the start, the function is {minus_loglik(start):.1f}")
+my_shape = None  # from optimize.minimize(minus_loglik, start, method="Nelder-Mead", tol=1e-8).x
 
 
 # %% tags=["solution"]
 def minus_loglik(logs):
     eta, beta = np.exp(logs)
-    power = (engines["hours"].to_numpy() / eta) ** beta
-    return -weights[0] @ (failed * np.log(beta * power / engines["hours"].to_numpy()) - power)
+    power = (hours / eta) ** beta
+    return -weights[0] @ (failed * np.log(beta * power / hours) - power)
 
 
-best = optimize.minimize(minus_loglik, [9, 0], method="Nelder-Mead", tol=1e-8)
-assert np.isclose(np.exp(best.x[1]), shapes["frw"][0], rtol=1e-4)
-print(f"yours {np.exp(best.x[1]):.3f}, the library's {shapes['frw'][0]:.3f}")
+best = optimize.minimize(minus_loglik, start, method="Nelder-Mead", tol=1e-8)
+my_shape = np.exp(best.x[1])
+print(f"shape {my_shape:.3f}")
 
 # %% [markdown] tags=["solution"]
 # Both kinds of row contribute $-(t/\eta)^\beta$, and a failure adds one more term. Searching over
 # the logarithms of $\eta$ and $\beta$ keeps both positive.
 
+# %% tags=["check"]
+twice, unweighted = fit.reweighted(SHAPE, [weights[0] * cage.count, np.ones(len(cage))])
+nb.check(
+    my_shape,
+    shapes["frw"][0],
+    "Start from the primer's `loglik`, and remember that SciPy looks for a minimum.",
+    mistakes=[
+        (twice, "You have counted the engines twice: a row's weight already allows for its count."),
+        (unweighted, "You have left out the weights, so each row counts as one engine."),
+        (np.log(shapes["frw"][0]), "That is the logarithm of the shape."),
+    ],
+    rtol=0.002,
+)
+
 # %% [markdown]
 # **2.** A tempting shortcut gives a row of $c$ engines the weight $c \times$ one exponential. Will
-# the interval for the risk at 1,000 hours be too wide or too narrow? Decide, and then try it.
+# the interval for the risk at 1,000 hours be too wide or too narrow? Decide, and then try it. Give
+# the shortcut's width, divided by the proper width, as `width_ratio`.
+
+# %% tags=["starter"]
+risk, size = lt.Risk(1000), (8000, len(cage))
+
+
+def width(matrix):
+    return lt.replicate_interval(fit.value(risk), fit.reweighted(risk, matrix)).width
+
+
+proper = width(rng.gamma(cage.count, size=size))
+width_ratio = None  # draw the shortcut's matrix of weights, of the same size, and compare
 
 # %% tags=["solution"]
-risk, size = lt.Risk(1000), (20_000, len(cage))
-draws = rng.gamma(cage.count, size=size), cage.count * rng.exponential(size=size)
-proper, shortcut = (lt.replicate_interval(fit.value(risk), fit.reweighted(risk, w)) for w in draws)
-assert shortcut.width > proper.width
-print(f"the shortcut's interval is {shortcut.width / proper.width:.1f} times as wide")
+width_ratio = width(cage.count * rng.exponential(size=size)) / proper
+print(f"the shortcut's interval is {width_ratio:.1f} times as wide")
 
 # %% [markdown] tags=["solution"]
 # Too wide. The shortcut's weight has variance $c^2$ instead of $c$. It treats the engines of a row
 # as one block that stands or falls together, when they are independent.
 
+# %% tags=["check"]
+blocks = lt.bootstrap(fit, "frw", n_resamples=8000, clusters=np.arange(len(cage)), rng=seed)
+nb.check(
+    width_ratio,
+    blocks.interval(risk).width / proper,
+    "Every row of every replicate needs an exponential of its own. Divide by `proper`.",
+    mistakes=[
+        (1, "That is the proper width again. The shortcut needs no gamma distribution."),
+        (lambda ratio: ratio > 5, "That is far too wide. Did you multiply by the rows' counts?"),
+    ],
+    rtol=0.12,
+)
+
 # %% [markdown]
-# **3.** Suppose that only the failure at 1,510 hours had occurred. Does an estimate exist? What if
-# that failure had come at 2,100 hours? Explain the difference.
+# **3.** Suppose that the survivors were as they are, but only one cage had failed. If it failed
+# late enough, there would be no estimate. Use Result 3 to find the earliest such age, in whole
+# hours, and call it `too_late`. Then test your reasoning with the function below.
+
+# %% tags=["starter"]
+survivors = engines[~failed]
+
+
+def has_estimate(age):
+    ages, count = [age, *survivors["hours"]], [1, *survivors["count"]]
+    try:
+        lt.fit(lt.Sample.right_censored(ages, np.arange(len(ages)) == 0, count))
+    except lt.NoEstimateError:
+        return False
+    return True
+
+
+too_late = None  # look at `survivors`
 
 # %% tags=["solution"]
-survivors = engines[~failed]
-for hours in 1510, 2100:
-    time, count = [*survivors["hours"], hours], [*survivors["count"], 1]
-    try:
-        one = lt.fit(lt.Sample.right_censored(time, np.equal(time, hours), count))
-        print(f"{hours}: shape {one.value(SHAPE):.1f}")
-    except lt.NoEstimateError as error:
-        print(f"{hours}: {error}")
+too_late = survivors["hours"].max()
+print({age: has_estimate(age) for age in (int(too_late) - 1, int(too_late))})
 
 # %% [markdown] tags=["solution"]
 # With no survivor beyond the failure, the data are explained best by saying that every cage fails
 # at exactly that age. The likelihood then grows without end as the shape does.
 
+# %% tags=["check"]
+nb.check(
+    too_late,
+    lambda age: has_estimate(age - 1) and not has_estimate(age),
+    "An earlier age has no estimate either. Is a survivor of the same age older than the failure?",
+    mistakes=[
+        (has_estimate, "There is still an estimate, since some survivor is older than that.")
+    ],
+)
+
 # %% [markdown]
-# **4.** The designers wanted at most 10% of cages to fail by 8,000 hours. Find likelihood-ratio and
-# FRW intervals for that risk. What do they take on trust that no bootstrap can check?
+# **4.** The designers wanted at most 10% of cages to fail by 8,000 hours. Find the 95%
+# likelihood-ratio interval for that risk, and give its lower limit as `least_risk`, a fraction. Can
+# the goal be ruled out? What does the interval take on trust that no bootstrap can check?
+
+# %% tags=["starter"]
+print(f"the estimated risk at 8,000 hours is {fit.cdf(8000):.0%}")
+least_risk = None  # ask `fit` for an interval, as we did for the shape; `lt.Risk` names a risk
 
 # %% tags=["solution"]
-goal = lt.Risk(8000)
-for interval in fit.interval(goal), lt.bootstrap(fit, "frw", rng=rng).interval(goal):
-    print(f"{NAMES[interval.method]}: {interval.lower:.0%} to {interval.upper:.0%}")
-    assert interval.covers(0.1)
+goal = fit.interval(lt.Risk(8000), "likelihood")
+least_risk = goal.lower
+assert goal.covers(0.1)
+print(f"{goal.lower:.0%} to {goal.upper:.0%}")
 
 # %% [markdown] tags=["solution"]
-# The data cannot say whether the goal is met. And both intervals assume that the Weibull line
+# The data cannot say whether the goal is met. And the interval assumes that the Weibull line
 # continues to about four times the age of the oldest engine.
 
+# %% tags=["check"]
+nb.check(
+    least_risk,
+    lambda p: np.isclose(fit.interval(lt.Quantile(p)).upper, 8000, rtol=0.02),
+    "Give the lower end of the two-sided likelihood-ratio interval, not Wald's or a bootstrap's.",
+    mistakes=[
+        (fit.cdf(8000), "That is the estimate, and not its lower limit."),
+        (lambda p: p > 1, "Give a fraction, and not a percentage."),
+    ],
+)
+
 # %% [markdown]
-# **5.** Invent a fleet of motors for which an estimate exists, but some FRW replicates have none.
+# **5.** In a fleet of rocket motors, 300 fired well at each of the ages 2, 5 and 10 years, and
+# three failed. Invent the ages of those three, as the list `failure_ages`, so that an estimate
+# exists but some FRW replicates have none.
+
+
+# %% tags=["starter"]
+def replicates_lost(ages):
+    """Of 500. It raises NoEstimateError if the fleet itself has no estimate."""
+    rows = lt.Sample.current_status([2, 5, 10, *ages], [0, 0, 0, 1, 1, 1], [300, 300, 300, 1, 1, 1])
+    return lt.bootstrap(lt.fit(rows), "frw", n_resamples=500, rng=seed).n_failed
+
+
+failure_ages = None  # three ages, in years
 
 # %% tags=["solution"]
-young = lt.Sample.current_status([2, 5, 10, 3, 9, 12], [0, 0, 0, 1, 1, 1], [300, 300, 300, 1, 1, 1])
-boot = lt.bootstrap(lt.fit(young), "frw", rng=rng)
-assert boot.n_failed > 0
-boot
+failure_ages = [3, 9, 12]
+print(f"{replicates_lost(failure_ages)} of 500 replicates have no estimate")
 
 # %% [markdown] tags=["solution"]
 # When the failure at age 3 draws a large weight, the weighted risk falls with age. No Weibull does.
+
+# %% tags=["check"]
+nb.check(
+    failure_ages,
+    lambda ages: replicates_lost(ages) > 0,
+    "Give three ages for which the fleet itself has an estimate. The failures must be older than "
+    "the survivors on average, but some survivor must be older than some failure.",
+    mistakes=[
+        (
+            lambda ages: replicates_lost(ages) == 0,
+            "Every replicate has an estimate. Which failure could a large weight turn against you?",
+        )
+    ],
+)
+
+# %% [markdown]
+# **Next:** [Injury risk curves](01_injury_risk.ipynb) asks whether a bootstrap's intervals are
+# really narrower than Wald's, and at what price.
 
 # %% [markdown]
 # ## Appendix: the scorecard

@@ -26,7 +26,8 @@
 # **Our answer.** The warning is right, and so is the advice, on the paper's own condition that the
 # family is known. That condition matters more than the choice of bootstrap: with the wrong family
 # the two methods still agree, and both miss. The paper's samples are not public. We rebuild four of
-# its tables from the fits that they imply, and run the other four on synthetic stand-ins.
+# its tables from the fits that they imply, and run the other four on invented samples, which we
+# call synthetic stand-ins.
 #
 # **You will learn** to tell a way of resampling from a rule for the limits, to recover a fit from a
 # published table, and why intervals that agree need not be right.
@@ -35,8 +36,8 @@
 moe_file = ""  # your own stiffness data; see "The samples"
 mor_file = ""  # your own strength data
 n_resamples = 5000
-repeats = 40  # reruns of a bootstrap, to measure its Monte Carlo error
-versions = 20  # stand-ins to compare, from 2 to 20
+repeats = 40  # reruns of a bootstrap when the results are scored, to see how much it varies
+versions = 20  # stand-ins to compare when the results are scored, from 2 to 20
 seed = 0
 studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 trials = 2000  # in each cell of the study; any other number needs studies = "run"
@@ -66,8 +67,8 @@ if repeats < 2 or not 2 <= versions <= 20:
 # one kind of interval.)
 #
 # The trouble with a low quantile is easiest to see in a sample that is small enough to read. Here
-# are the lives of some real ball bearings, in millions of revolutions. Each was run until it
-# failed.
+# are the lives of the real ball bearings of [notebook 05](05_frw_bearing_cage.ipynb), in millions
+# of revolutions. Each was run until it failed.
 
 # %%
 P = np.array([0.01, 0.05, 0.10, 0.50])
@@ -92,8 +93,9 @@ two_ways = [np.quantile(bearings, P, method="hazen"), bearing_fit.quantile(P)]
 pd.DataFrame(two_ways, ["sample quantile", "Weibull fit"], PERCENT).round(1)
 
 # %% [markdown]
-# They are close in the middle, and part company in the tail. The sample quantile cannot go below
-# the shortest life, while the fitted curve carries on where there are no data.
+# They are close in the middle, and part company in the *low tail*, among the shortest lives. The
+# sample quantile cannot go below the shortest life, while the fitted curve carries on where there
+# are no data.
 #
 # ### First choice: how to make the replicates
 #
@@ -107,9 +109,13 @@ pd.DataFrame(two_ways, ["sample quantile", "Weibull fit"], PERCENT).round(1)
 # | Parametric | the fitted Weibull | refitting the Weibull |
 # | NBSP | the data, with replacement | refitting the Weibull |
 #
+# *Parametric* means that a family is assumed, and *nonparametric* that none is. NBSP mixes the two:
+# it is short for nonparametric bootstrap sampling for parametric inference.
+#
 # A draw with replacement is a *resample*: some values come twice or more, and others not at all.
-# The first method needs nothing else. We sort each resample, find the two neighbours on either side
-# of each quantile's position, and go the right share of the way from one to the other.
+# The first method needs nothing else. We sort each resample. Counting from 0, the $p$ quantile is
+# then at position $np - 0.5$. For the 10% quantile of 23 values that is 1.8, so we go 0.8 of the
+# way from the value at position 1 to the value at position 2.
 
 
 # %%
@@ -125,11 +131,10 @@ def nonparametric(x, size, rng):
 # %% [markdown]
 # The other two refit the model to every imitation sample, which `lt.bootstrap` does for us.
 #
-# NBSP is short for nonparametric bootstrap sampling for parametric inference. Why resample, if we
-# trust the model? Many tests are stopped before the unit fails, and such a value is *censored*. To
-# simulate a censored sample we must also simulate the reasons for stopping, which are often
-# unknown. A resample just carries each row's censoring with it. That is the paper's main reason for
-# NBSP, although none of its own values is censored.
+# Why should NBSP resample, if we trust the model? Many tests are stopped before the unit fails, and
+# such a value is *censored*. To simulate a censored sample we must also simulate the reasons for
+# stopping, which are often unknown. A resample just carries each row's censoring with it. That is
+# the paper's main reason for NBSP, although none of its own values is censored.
 
 
 # %%
@@ -165,6 +170,7 @@ for ax, (method, (estimate, replicates)) in zip(axes, bearing_boots.items()):
     ax.plot(bearings, np.zeros(len(bearings)), "|", color=COLOURS["nonparametric"], markersize=12)
     ax.set(title=method, xlabel="10% quantile (million revolutions)", xlim=(0, 70))
 axes[0].set(ylabel="replicates")
+axes[2].legend(axes[2].lines, ["estimate", "a bearing"], loc="upper right")
 figure.suptitle(f"Three bootstraps of {len(bearings)} ball bearings")
 nb.show("three_bootstraps")
 
@@ -172,7 +178,7 @@ nb.show("three_bootstraps")
 # *Three bootstraps.* The dashed line is the estimate, and the ticks on the floor are the shorter
 # lives. On the left, each replicate is made from just two of the data, so the replicates pile up in
 # spikes, and none lies below the first tick. A fit uses every value, so the other two histograms
-# are smooth, and reach below the data.
+# are smooth, and can reach below the data.
 #
 # ### Second choice: how to turn replicates into limits
 #
@@ -209,15 +215,22 @@ pd.DataFrame({method: limits(*boot)["1%"] for method, boot in bearing_boots.item
 
 # %% [markdown]
 # Read across a row, and the limits change a great deal once the model comes in. The nonparametric
-# percentile interval begins at the shortest life. Yet the shortest of so few lives is very probably
-# *above* the 1% quantile, so that interval will usually miss. Exercise 1 takes this up.
+# percentile interval begins at the shortest life. Yet only one life in a hundred is below the 1%
+# quantile, so a sample this small usually has none, and that interval then misses. Exercise 1 takes
+# this up.
 #
 # ## The paper's tables and figures
 #
 # The authors bent boards of wood-plastic composite until they broke. The *modulus of elasticity*
 # (MOE) is a board's stiffness, and the *modulus of rupture* (MOR) is its strength, both in
-# megapascals (MPa). Each has four tables: one from a textbook formula, and one from each bootstrap.
-# We load the printed numbers, and look at the parametric bootstrap of MOE.
+# megapascals (MPa). A tested board is called a *specimen*. Each property has four tables:
+#
+# | | Textbook formula | Nonparametric | Parametric | NBSP |
+# |---|---|---|---|---|
+# | MOE | Table 1 | Table 2 | Table 3 | Table 4 |
+# | MOR | Table 5 | Table 6 | Table 7 | Table 8 |
+#
+# We load the printed numbers, and look at Table 3.
 
 # %%
 SIZE, TABLES = {"MOE": 120, "MOR": 119}, {"MOE": (1, 2, 3, 4), "MOR": (5, 6, 7, 8)}
@@ -328,9 +341,13 @@ summary.T[["count", "mean", "std", "min", "50%", "max"]]
 # smallest extreme value (SEV) family and the normal. The SEV is the distribution of a Weibull's
 # logarithm, used here for the values themselves.
 #
+# We add three more families for comparison. The *lognormal* has a normal logarithm. The *logistic*
+# is a bell like the normal, with longer tails, and the *loglogistic* has a logistic logarithm.
+#
 # A fit's *log-likelihood* is the logarithm of how likely it makes the data. Families can be ranked
-# by *AIC*: $-2$ times the log-likelihood, plus 2 for each parameter. Lower is better. The table
-# shows how far each family is behind the best, and a gap under 2 means little.
+# by Akaike's information criterion, *AIC*: $-2$ times the log-likelihood, plus 2 for each
+# parameter. Lower is better. The table shows how far each family is behind the best, and a gap
+# under 2 means little.
 
 # %%
 FAMILIES = ["weibull", "sev", "normal", "lognormal", "logistic", "loglogistic"]
@@ -347,10 +364,12 @@ for (name, x), row in zip(data.items(), axes):
         ax.set(title=ax.get_legend_handles_labels()[1][-1], ylabel="share below")
         ax.set_xlim(0.9 * x[0], 1.05 * x[-1])
         ax.get_legend().remove()
-if "MOE" in synthetic:
-    assert aic["MOE"]["normal"] < aic["MOE"]["sev"]
-    figure.suptitle("Unlike the paper's boards, the MOE stand-in puts the normal ahead of the SEV")
+axes[0, 0].legend(axes[0, 0].get_legend_handles_labels()[0], ["a specimen", "the fit"], loc=2)
+figure.suptitle("The paper's three best families, fitted to each sample")
 nb.show("probability_plots")
+if "MOE" in synthetic:
+    assert 0 < aic["MOE"]["sev"] - aic["MOE"]["normal"] < 2
+    nb.say("Unlike the paper's boards, the MOE stand-in puts the normal just ahead of the SEV.")
 
 # %% [markdown]
 # *Probability plots.* Each dot is a specimen, at the share of the sample that lies below it. Each
@@ -368,12 +387,13 @@ own = {name: (fits[name]["normal"].mu, fits[name]["normal"].sigma) for name in d
 normal_fit = own | {name: normal[name] for name in synthetic}
 
 # %% [markdown]
-# ### Tables 1 and 5: the textbook interval
+# ### Tables 1 and 5, the textbook interval
 #
 # The *Wald* interval, which the paper calls asymptotic, is the estimate plus and minus 1.96
 # standard errors. For a normal fit the estimate is $\hat t_p = \hat\mu + z_p\hat\sigma$, where a
 # hat marks what is estimated. The variance of $\hat\mu$ is $\sigma^2/n$, that of $\hat\sigma$ is
-# about half as much, and the two are independent. So the standard error is
+# about half as much, and the two are independent. So the estimate's variance is
+# $\sigma^2/n + z_p^2\sigma^2/(2n)$. Its square root, the standard error, is
 # $\hat\sigma\sqrt{(1 + z_p^2/2)/n}$, and it grows as we move into the tail.
 
 
@@ -402,13 +422,15 @@ tables = {TABLES[name][0]: wald(*normal_fit[name], len(x)) for name, x in data.i
 beside_the_paper(1, basis["MOE"])
 
 # %%
+for name, number, digit in ("MOE", 1, 0.1), ("MOR", 5, 0.001):
+    assert FILES[name] or np.allclose(tables[number], printed(number), rtol=0, atol=digit)
 beside_the_paper(5, basis["MOR"])
 
 # %% [markdown]
 # From the paper's fits, every limit comes back to within one unit of its last digit. Two printed
 # numbers and the sample size were enough to give the other ten.
 #
-# ### Tables 2 to 4 and Figures 1 to 3: stiffness
+# ### Figure 1 and Table 2, stiffness with no model
 #
 # Next come the three bootstraps of each sample, and the limits from each. In the figures the dashed
 # line is the estimate. A quantile keeps the same horizontal axis through a sample's three figures,
@@ -445,6 +467,7 @@ def histograms(number, name, method):
         ax.set(xlabel=f"{p} quantile (MPa)", xlim=ends)
         ax.locator_params(nbins=4)
     axes[0].set(ylabel="replicates")
+    axes[3].legend(axes[3].lines, ["estimate"], loc=(0.6, 0.85), handlelength=1.2, fontsize=7)
     figure.suptitle(title)
     nb.show(f"figure_{number}_{name}_{method}".lower())
 
@@ -453,24 +476,28 @@ histograms(1, "MOE", "nonparametric")
 
 # %% [markdown]
 # *Figure 1.* The bearings' spikes are back. With 120 values the 1% quantile lies between the two
-# smallest, so its replicates can take only a few values, however many we draw. This is the picture
-# behind the paper's warning. Where the other gaps fall depends on the spaces between neighbouring
-# values, which the paper does not give. So do not expect a stand-in to match the table below.
+# smallest, so most of its replicates fall on a few values, however many we draw. This is the
+# picture behind the paper's warning. Where the other gaps fall depends on the spaces between
+# neighbouring values, which the paper does not give. So do not expect a stand-in to match the table
+# below.
 
 # %%
 beside_the_paper(2, label["MOE"])
 
 # %% [markdown]
 # In the published 1% column the percentile and BC lower limits are the same number. The authors saw
-# this in every one of their reruns, and put it down to skewness. There is a more direct cause. When
-# a resample holds the smallest specimen twice or more, its 1% quantile is that specimen itself. How
-# often does that happen?
+# this in every one of their reruns, and put it down to the histogram's lopsidedness, or *skewness*.
+# There is a more direct cause. When a resample holds the smallest specimen twice or more, its 1%
+# quantile is that specimen itself. Each of the 120 draws picks it with a chance of 1 in 120, so the
+# binomial distribution says how often that happens.
 
 # %%
 twice = stats.binom.sf(1, SIZE["MOE"], 1 / SIZE["MOE"])
 nb.say(f"In {twice:.0%} of resamples. Both rules cut inside that lump, so both give the minimum.")
 
 # %% [markdown]
+# ### Figure 2 and Table 3, stiffness by simulation
+#
 # The parametric bootstrap has no lumps, because every replicate is a fit to fresh values. It looks
 # only at the fit, so here we can follow the paper without its data.
 
@@ -483,7 +510,9 @@ beside_the_paper(3, basis["MOE"])
 # %% [markdown]
 # *Figure 2 and Table 3.* From the paper's fit, the limits differ from the published ones by a small
 # part of their width. Two runs of one bootstrap differ too, since each draws its own random
-# numbers. That is *Monte Carlo error*, and the appendix measures it.
+# numbers. That is *Monte Carlo error*, and it shrinks as `n_resamples` grows.
+#
+# ### Figure 3 and Table 4, stiffness by NBSP
 #
 # NBSP draws the same kind of resample as Figure 1, and then fits a Weibull to it.
 
@@ -498,7 +527,7 @@ beside_the_paper(4, label["MOE"])
 # resampling. The published Tables 3 and 4 are nearly alike, which is the paper's main finding. Both
 # put the 1% quantile well below where Table 2 does.
 #
-# ### Tables 6 to 8 and Figures 4 to 6: strength
+# ### Figure 4 and Table 6, strength with no model
 #
 # The same three steps follow for MOR. First, the bootstrap with no model.
 
@@ -513,7 +542,9 @@ beside_the_paper(6, label["MOR"])
 # interval is much the shortest. A short interval is not thereby a good one: this one cannot
 # reach below the weakest board, though the true quantile may lie there.
 #
-# Next comes simulation from the fit.
+# ### Figure 5 and Table 7, strength by simulation
+#
+# Next comes the parametric bootstrap, which again needs only the fit.
 
 # %% tags=["hide-input"]
 histograms(5, "MOR", "parametric")
@@ -523,8 +554,11 @@ beside_the_paper(7, basis["MOR"])
 
 # %% [markdown]
 # *Figure 5 and Table 7.* The histograms are close to a bell, so the three rules nearly agree. They
-# narrow from left to right, because a sample says more about its middle than about its tail. Last,
-# NBSP.
+# narrow from left to right, because a sample says more about its middle than about its tail.
+#
+# ### Figure 6 and Table 8, strength by NBSP
+#
+# Last, we resample the boards and refit the Weibull.
 
 # %% tags=["hide-input"]
 histograms(6, "MOR", "NBSP")
@@ -545,7 +579,8 @@ beside_the_paper(8, label["MOR"])
 #
 # The best family overall need not be good where we use it. The paper's own tables allow one rough
 # check, with no stand-in. We saw that the lowest percentile limit in Tables 2 and 6 is the smallest
-# specimen. How often would a whole sample from the fitted Weibull be at least that large?
+# specimen. How often would a whole sample from the fitted Weibull be at least that large? One board
+# is above a value $t$ with probability $S(t)$, so all $n$ are with probability $S(t)^n$.
 
 # %%
 for name, (mu, sigma) in weibull.items():
@@ -555,8 +590,9 @@ for name, (mu, sigma) in weibull.items():
     print(f"{name}: the minimum is at least {smallest:,.1f} MPa with probability {chance:.1%}")
 
 # %% [markdown]
-# MOR passes. For MOE the Weibull's low tail looks too long: it expects some boards less stiff than
-# any that were found. One check, chosen after seeing the tables, is a hint and not a proof.
+# MOR's minimum is no surprise. For MOE the Weibull's low tail looks too long: it expects some
+# boards less stiff than any that were found. One check, chosen after seeing the tables, is a hint
+# and not a proof.
 #
 # ### Real strengths: Bofors steel
 #
@@ -569,14 +605,17 @@ for name, (mu, sigma) in weibull.items():
 classes = pd.read_csv(nb.data("real/bofors_steel.csv"))
 tops, count = classes["x"].to_numpy(), classes["n"].to_numpy()
 steel = lt.Sample(np.append(-np.inf, tops[:-1]), tops, count)
-assert steel.n == 389
+assert steel.n == 389 and count[0] == 10
 steel
 
 # %% [markdown]
 # AIC only ranks the families, and the best of them may still be bad. With counts in classes we can
 # ask whether a family fits at all. Pearson's $\chi^2$ adds up, over the classes, the squared gap
-# between the observed and the expected count, divided by the expected count. A small p-value means
-# that the gaps are too large for chance. For this test the last class takes in everything above it.
+# between the observed and the expected count, divided by the expected count. Its *p-value* is the
+# probability of gaps at least this large if the family were right, so a small one speaks against
+# the family. Fitting brings the expected counts closer to the data, and `ddof` tells the test how
+# many parameters to allow for. The last class takes in everything above it. (`shift` is for
+# Exercise 4.)
 
 
 # %%
@@ -588,13 +627,15 @@ def goodness(fit, shift=0, parameters=2):
 
 
 # %% [markdown]
-# We try all six families. The last column is the count that each expects in the weakest class.
+# We try all six families. The last column is the count that each expects in the weakest class,
+# which in fact holds 10 specimens.
 
 # %%
 steel_fits = {family: lt.fit(steel, family) for family in FAMILIES}
 checks = pd.DataFrame({f: goodness(fit) for f, fit in steel_fits.items()}).T.sort_values("AIC")
 assert checks.index[0] == "lognormal" and checks["p"]["weibull"] < 0.001 < 0.1 < checks["p"].max()
-checks.map("{:.1f}".format).assign(p=checks["p"].map("{:.3f}".format))
+p_values = [f"{p:.3f}" if p >= 0.001 else "under 0.001" for p in checks["p"]]
+checks.map("{:.1f}".format).assign(p=p_values)
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="none")
@@ -602,12 +643,13 @@ figure.subplots_adjust(0.08, 0.14, 0.98, 0.97, wspace=0.22)
 for ax, family in zip(axes, ["weibull", "lognormal"]):
     plots.probability_plot(steel_fits[family], xlabel="strength of Bofors steel (kg/mm²)", ax=ax)
     ax.set(xlim=axes[0].get_xlim(), ylabel="share below")
+    ax.legend(loc="lower right")
 nb.show("bofors_probability_plots")
 
 # %% [markdown]
 # *Bofors steel.* The points bend away from the Weibull line, most of all in the low tail. The
 # two-parameter Weibull does not fit Weibull's own steel. (He used a third parameter; see
-# Exercise 4.) The lognormal, in which the logarithm of the strength is normal, does fit.
+# Exercise 4.) The lognormal does fit.
 #
 # Would the bootstraps have warned us? The 1% quantile lies somewhere in the first class, so with no
 # model the data say only that it is below that class's top. We run the two model-based bootstraps
@@ -636,7 +678,8 @@ nb.say(f"No Weibull interval goes above {highest:.1f}, and no lognormal one belo
 # The paper compares its intervals by their widths and their agreement. A sterner test is their
 # *coverage*: the share of samples in which they hold the true quantile. To know the truth we must
 # simulate. We start from three populations like MOE: its Weibull fit, its normal fit, and a
-# lognormal with the same mean and standard deviation as the normal.
+# lognormal with the same mean and standard deviation as the normal. (The formulas in the cell turn
+# those two numbers into the lognormal's parameters.)
 
 # %%
 (mu, sigma), (mean, sd) = weibull["MOE"], normal["MOE"]
@@ -647,7 +690,9 @@ TRUTHS = {name: population.ppf(P) for name, population in POPULATIONS.items()}
 
 # %% [markdown]
 # A fourth population is the Weibull with a flaw in 3% of its boards, which leaves them only 60% as
-# stiff. It has no formula for its quantiles, so we search for the value with a share $p$ below it.
+# stiff. A flawed board is below $t$ if it would have been below $t/0.6$ without the flaw. So the
+# share of all boards below $t$ is $0.97\,F(t) + 0.03\,F(t/0.6)$, and we search for the $t$ that
+# makes this equal to $p$.
 
 
 # %%
@@ -706,13 +751,14 @@ coverage.map("{:.0f}".format).rename(index=NAMES)
 
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 4, figsize=(9.5, 3.4), sharey=True, layout="none")
-figure.subplots_adjust(0.07, 0.14, 0.99, 0.92, wspace=0.08)
+figure.subplots_adjust(0.08, 0.14, 0.98, 0.92, wspace=0.12)
 for ax, population in zip(axes, TRUTHS):
     for (method, rule), row in (coverage[population] / 100).iterrows():
         line = dict(zip(RULES, ["o-", "s--", "^:"]))[rule]
         entry = f"{method}, {NAMES[rule]}"
         ax.plot(PERCENT, row[PERCENT], line, color=COLOUR[method], ms=3, lw=0.9, label=entry)
     plots.coverage_axis(ax, 0.95)
+    ax.lines[-1].set_label("promised coverage")
     ax.set(title=f"truth: {population}", xlabel="quantile", ylim=(-0.03, 1))
 axes[0].set(ylabel="coverage")
 axes[0].legend(loc="lower right", fontsize=7)
@@ -732,9 +778,10 @@ nb.say(
 )
 
 # %% [markdown]
-# In the other three panels the family is wrong, and the coloured lines fall together. It matters on
-# which side they miss. The next table gives the share of samples, in per cent, whose whole interval
-# lies above the true 1% quantile. It should be 2.5.
+# In the other three panels the family is wrong. The parametric and NBSP lines drop together, most
+# of all at the low quantiles, while the nonparametric ones hardly move. It matters on which side
+# they miss. The next table gives the share of samples, in per cent, whose whole interval lies above
+# the true 1% quantile. It should be 2.5.
 
 # %%
 at_one = covered.xs("1%", level="p")
@@ -744,90 +791,171 @@ assert too_high[["normal", "lognormal"]].max(axis=None) < 2.5 < too_high["3% fla
 too_high.round(1).rename(index=NAMES)
 
 # %% [markdown]
-# When the truth is normal or lognormal, the Weibull has the longer low tail, so its intervals miss
-# on the safe side. With a few flawed boards they miss on the dangerous side, and far more often
-# than promised.
+# Even with the right family, in the first column, the intervals are too high a little more often
+# than promised. When the truth is normal or lognormal, the Weibull has the longer low tail, so its
+# intervals miss on the safe side. With a few flawed boards they miss on the dangerous side, and far
+# more often than promised.
 #
 # Resampling the data does not free NBSP from the model. It measures how much the fitted quantile
 # varies from sample to sample, and not how far that quantile is from the true one. So check the
 # family where you mean to use it, and try a second family that fits about as well.
 #
 # ## Exercises
-#
+
+# %% [markdown]
 # **1.** No replicate of a sample quantile is below the smallest specimen. What is the most that a
-# nonparametric percentile interval for the 1% quantile can cover, with $n = 120$? How many
-# specimens would it take for the minimum to lie below that quantile in 97.5% of samples?
+# nonparametric percentile interval for the 1% quantile can cover, with $n = 120$? Call that
+# fraction `ceiling`. How many specimens would it take for the minimum to lie below that quantile in
+# at least 97.5% of samples? Call that number `needed`.
+
+# %% tags=["starter"]
+above = 0.99  # the probability that one specimen is above the true 1% quantile
+ceiling = None  # the interval can cover only if the 120 are not all above it
+needed = None  # a whole number
 
 # %% tags=["solution"]
-ceiling = 1 - 0.99**120
+ceiling, needed = 1 - above**120, np.ceil(np.log(0.025) / np.log(above))
 simulated = coverage.loc[("nonparametric", "percentile")].xs("1%", level="p") / 100
 assert (simulated < ceiling + 2 / np.sqrt(trials)).all()
-print(f"at most {ceiling:.0%}; it takes {np.ceil(np.log(0.025) / np.log(0.99)):.0f} specimens")
+print(f"at most {ceiling:.0%}; it takes {needed:.0f} specimens")
 
 # %% [markdown] tags=["solution"]
 # The interval misses whenever every specimen is above the true quantile, and that has probability
 # $0.99^n$ for any continuous population. No rule that picks among the replicates can mend it.
 
+# %% tags=["check"]
+first_below = stats.geom(0.01)  # how many specimens are tested until one is below the quantile
+most, fewest = first_below.cdf(120), first_below.ppf(0.975)
+nb.check(
+    [ceiling, needed],
+    lambda both: abs(both[0] - most) < 0.005 and both[1] == fewest,
+    "Start from the probability that all n specimens are above the quantile.",
+    mistakes=[
+        (lambda both: abs(both[0] + most - 1) < 0.005, "Your `ceiling` is the chance of a miss."),
+        (lambda both: 0 < fewest - both[1] <= 1, "`needed` falls just short. Round it up."),
+        (lambda both: abs(both[0] - most) < 0.005, "`ceiling` is right, but `needed` is not."),
+    ],
+)
+
 # %% [markdown]
 # **2.** The paper notes that Tables 1 and 3 have nearly the same width at 1%. Do the two intervals
-# therefore say the same thing? Compare the limits themselves.
+# therefore say the same thing? Find the fraction of Table 3's standard interval that also lies
+# within Table 1's interval, and call it `overlap`.
 
-# %% tags=["solution"]
+# %% tags=["starter"]
 first = printed(1).loc[["lower", "upper"], "1%"].to_numpy()
 third = printed(3).loc[["standard lower", "standard upper"], "1%"].to_numpy()
-print(f"normal {first[0]:.0f} to {first[1]:.0f}, Weibull {third[0]:.0f} to {third[1]:.0f} MPa")
-print(f"they share {(third[1] - first[0]) / np.ptp(third):.0%} of their length")
+print(f"Table 1: {span(first, '.0f')} MPa. Table 3: {span(third, '.0f')} MPa.")
+overlap = None  # the length that they have in common, as a fraction of Table 3's
+
+# %% tags=["solution"]
+overlap = (third[1] - first[0]) / np.ptp(third)
+print(f"{overlap:.0%} of Table 3's interval is within Table 1's")
 
 # %% [markdown] tags=["solution"]
 # No. They come from different families, and each estimate lies about on the other's limit. The
 # doubt about the family is as large as the doubt that either interval reports.
 
+# %% tags=["check"]
+nb.check(
+    overlap,
+    pd.Series(np.linspace(*third, 2001)).between(*first).mean(),
+    "Sketch the two intervals on one line. Give a fraction of the length of Table 3's.",
+    mistakes=[(np.ptp(first) / np.ptp(third), "That compares their widths, and not their places.")],
+    rtol=0.015,
+)
+
 # %% [markdown]
-# **3.** Build NBSP yourself, with NumPy alone, for a lognormal fit to the bearings. The fit needs
-# no search: $\hat\mu$ and $\hat\sigma$ are the mean and the standard deviation (with divisor $n$)
-# of the logarithms. Find the percentile interval for the 10% quantile, and check it against
-# `lt.bootstrap`.
+# **3.** Build NBSP yourself, without Lowtail, for a lognormal fit to the bearings. The fit needs no
+# search: $\hat\mu$ and $\hat\sigma$ are the mean and the standard deviation (with divisor $n$) of
+# the logarithms, and $\log\hat t_p = \hat\mu + z_p\hat\sigma$. Give the two ends of the 95%
+# percentile interval for the 10% quantile as `my_limits`.
+
+# %% tags=["starter"]
+logs = rng.choice(np.log(bearings), (4000, len(bearings)))  # each row is one resample
+z_tenth = stats.norm.ppf(0.1)
+my_replicates = None  # the fitted 10% quantile of each row, in million revolutions
+my_limits = None  # [lower, upper]
 
 # %% tags=["solution"]
-logs = np.random.default_rng(seed).choice(np.log(bearings), (4000, len(bearings)))
-by_hand = np.exp(logs.mean(axis=1) + stats.norm.ppf(0.1) * logs.std(axis=1))
-by_hand = np.quantile(by_hand, [0.025, 0.975])
+my_replicates = np.exp(logs.mean(axis=1) + z_tenth * logs.std(axis=1))
+my_limits = np.quantile(my_replicates, [0.025, 0.975])
+print(f"{span(my_limits, '.1f')} million revolutions")
 
-# %% tags=["solution"]
+# %% [markdown] tags=["solution"]
+# Each row of `logs` is one resample, so one line refits them all. The check compares with
+# `lt.bootstrap`, which differs only by Monte Carlo error. A Weibull needs a numerical search for
+# every resample, and that is all that the library adds here.
+
+# %% tags=["check"]
 bearing_lognormal = lt.fit(lt.Sample.exact(bearings), "lognormal")
 resampled = lt.bootstrap(bearing_lognormal, "resample", n_resamples=4000, rng=seed)
 library = resampled.interval(lt.Quantile(0.1), "percentile")
-assert np.allclose(by_hand, [library.lower, library.upper], rtol=0.05)
-print(f"by hand {span(by_hand, '.1f')}; library {library.lower:.1f} to {library.upper:.1f}")
-
-# %% [markdown] tags=["solution"]
-# Each row of `logs` is one resample, so one line refits them all. The two answers differ only by
-# Monte Carlo error. A Weibull needs a numerical search for every resample, and that is all that the
-# library adds here.
+nb.check(
+    my_limits,
+    [library.lower, library.upper],
+    "Fit each row, and keep the middle 95% of the 4,000 quantiles.",
+    mistakes=[
+        (
+            np.log([library.lower, library.upper]),
+            "Those are logarithms. Turn them back into lives.",
+        ),
+        (
+            lambda ends: 0 <= ends[1] - ends[0] < library.width / 4,
+            "That is far too narrow. Did you average down the columns, and not along the rows?",
+        ),
+    ],
+    rtol=0.04,
+)
 
 # %% [markdown]
-# **4.** Give the steel's Weibull a threshold, a strength below which nothing fails: subtract it
-# from the class limits, fit, and maximise the likelihood over it. Does the model fit with this
-# third parameter? Would you trust its 0.01% quantile?
+# **4.** Give the steel's Weibull a third parameter: a *threshold*, or strength below which nothing
+# fails. The function below subtracts a threshold from the class limits, and fits the other two
+# parameters. Its log-likelihood is therefore the threshold's profile, as in the primer. Find the
+# best value, to within 0.1, and call it `threshold`. Does the model now fit? Would you trust its
+# 0.01% quantile?
 
 
-# %% tags=["solution"]
+# %% tags=["starter"]
 def shifted(threshold):
     return lt.fit(lt.Sample(steel.lower - threshold, steel.upper - threshold, count))
 
 
-threshold = optimize.minimize_scalar(lambda t: -shifted(t).loglik, bounds=(0, tops[0] - 0.1)).x
+bounds = 0, tops[0] - 0.1  # some specimens broke below the top of the first class
+threshold = None  # search between the bounds, with optimize.minimize_scalar or a grid
+# Then try goodness(shifted(threshold), threshold, parameters=3).
 
 # %% tags=["solution"]
-check = goodness(shifted(threshold), threshold, parameters=3)
-assert check["p"] > 0.1
-print(f"threshold {threshold:.1f} kg/mm², AIC {check['AIC']:.1f}, p = {check['p']:.2f}")
-far = threshold + shifted(threshold).quantile(1e-4), steel_fits["lognormal"].quantile(1e-4)
+threshold = optimize.minimize_scalar(lambda t: -shifted(t).loglik, bounds=bounds).x
+best = shifted(threshold)
+test = goodness(best, threshold, parameters=3)
+assert test["p"] > 0.1
+print(f"threshold {threshold:.1f} kg/mm², AIC {test['AIC']:.1f}, p = {test['p']:.2f}")
+
+# %% tags=["solution"]
+far = threshold + best.quantile(1e-4), steel_fits["lognormal"].quantile(1e-4)
 print(f"0.01% quantile {far[0]:.1f}, against the lognormal's {far[1]:.1f}")
 
 # %% [markdown] tags=["solution"]
 # It fits about as well as the lognormal, and the two part company further out. The first class
 # gives one count for everything below its top, so the data cannot choose between them there.
+
+# %% tags=["check"]
+nb.check(
+    threshold,
+    lambda t: shifted(t).loglik > max(shifted(t - 0.25).loglik, shifted(t + 0.25).loglik),
+    "A threshold close to yours has a higher log-likelihood, or yours is outside the bounds.",
+    mistakes=[
+        (
+            lambda t: 0 <= t < 1 or abs(t - bounds[1]) < 0.05,
+            "Your search ran to a bound. SciPy looks for a minimum: did you change the sign?",
+        )
+    ],
+)
+
+# %% [markdown]
+# **Next:** [Which interval should you use?](07_which_interval.ipynb) sets the intervals that you
+# have met against one another, and builds a better one.
 
 # %% [markdown]
 # ## Appendix: the scorecard

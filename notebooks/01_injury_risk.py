@@ -6,7 +6,7 @@
 #     quick:
 #       n_resamples: 200
 #       studies: read
-#       trials: 10
+#       trials: 150
 #       workers: 1
 # ---
 
@@ -87,7 +87,7 @@ np.sort(stress).round()
 # *shape* $\beta$ makes it steep. Fitting picks the pair under which the data are most probable.
 #
 # Designers read the curve backwards. They choose a risk $p$, and ask for the load $t_p$ that
-# carries it. The paper asks at five risks.
+# carries it, which is the quantile of the primer. The paper asks at five risks.
 
 # %%
 PERCENT = np.array([10, 20, 30, 40, 50])
@@ -95,9 +95,10 @@ RISKS = lt.Quantile(PERCENT / 100)
 bone = lt.fit(lt.Sample.exact(stress), "weibull")
 
 # %% [markdown]
-# Other donors would give other loads, so each estimate needs a confidence interval. The textbook
-# one is the estimate ± 1.96 standard errors. We call it the *Wald* interval; the paper calls it
-# asymptotic.
+# Other donors would give other loads, so each estimate needs a confidence interval. A *standard
+# error* says how much an estimate would vary from one set of donors to the next, and the textbook
+# 95% interval is the estimate ± 1.96 standard errors. We call it the *Wald* interval. The paper
+# calls it *asymptotic*, which means that its theory is for large samples.
 
 
 # %%
@@ -130,7 +131,7 @@ nb.say(
 #
 # Wood raised the load until each coupon broke. An impact test is cruder: it applies one load, and
 # the specimen is injured or is not. To see what that costs, we keep the real thresholds and invent
-# a load for each. These three columns make a *series* of tests.
+# a load for each. The thresholds, the loads and the outcomes together make a *series* of tests.
 
 # %%
 applied = rng.uniform(50, 110, len(stress))
@@ -151,7 +152,8 @@ print(f"{broke.sum()} injuries in {len(broke)} tests")
 # | left | threshold ≤ load | threshold > load |
 #
 # The *bound* is a load that we assume every specimen can withstand. The paper's is 100, in the
-# units of its simulation. For the skull we take 20 MPa.
+# units of its simulation. For the skull we take 20 MPa. `lt.Sample` takes the lower and the upper
+# end of each threshold's range, and `np.inf` stands for no upper end.
 
 # %%
 SCHEMES = ["exact", "right", "interval", "left"]
@@ -213,7 +215,7 @@ def draw_weights(rng, strata, replicates):
 
 # %% [markdown]
 # Let the strata be the injuries and the non-injuries. How many injuries do the first ten replicates
-# of each kind hold?
+# of each kind hold? Multiplying a row of weights by the outcomes, with `@`, counts them.
 
 # %%
 ways = {"plain": np.zeros(len(broke)), "stratified": broke}
@@ -236,7 +238,7 @@ curves = {way: struck.reweighted(lt.Risk(along), rows[:100]) for way, rows in we
 LOOKS = {"Wald": COLOURS["wald"], "plain": COLOURS["resample"], "stratified": INK}
 _, axes = plt.subplots(1, 2, figsize=(9, 3.6), sharex=True, sharey=True)
 for way, ax in zip(ways, axes):
-    ax.plot(along, curves[way].T, color=GREY, lw=0.5, alpha=0.4)
+    ax.plot(along, curves[way].T, color=GREY, lw=0.5, alpha=0.4)[0].set_label("a replicate")
     ax.plot(along, struck.cdf(along), color=COLOURS["fit"], label="fitted curve")
     ax.hlines(RISKS.p, *middle[way], color=LOOKS[way], lw=2, label="95% percentile intervals")
     ax.set(title=f"{way} resampling", xlabel="stress (MPa; invented loads)", xlim=(10, 125))
@@ -291,8 +293,9 @@ def test_series(rng, n, injuries="fixed"):
 #
 # The paper compares Wald and percentile intervals with a third, *BCa* (bias-corrected and
 # accelerated). BCa cuts the same replicates at other points than 2.5% and 97.5%, to allow for bias
-# and skewness. It measures the skewness by refitting with each test left out in turn. Those refits
-# are $n$ more rows of weights, each all ones but for a single zero.
+# and skewness. The [primer](00_primer.ipynb) gives its formula. It measures the skewness by the
+# *jackknife*, which refits with each test left out in turn. Those refits are $n$ more rows of
+# weights, each all ones but for a single zero.
 
 # %%
 METHODS = ["wald", "percentile", "bca"]
@@ -310,9 +313,10 @@ def three_intervals(fit, weights):
 
 
 # %% [markdown]
-# Here is BCa for our stratified skull tests. Note the warning, if there is one. When every injury
-# in a replicate lies above every non-injury, a steeper curve always fits better, and there is no
-# best one. Such data are called *separated*, and the replicate is left out.
+# Here is BCa for our stratified skull tests, in MPa, with a row for each risk from 10% to 50%. Note
+# the warning, if there is one. When every injury in a replicate lies above every non-injury, a
+# steeper curve always fits better, and there is no best one. Such data are called *separated*, and
+# the replicate is left out.
 
 # %%
 found, _ = three_intervals(struck, weights["stratified"])
@@ -327,7 +331,7 @@ found["bca"]
 # the estimate.
 #
 # Three methods at five risks make 15 rows. We also note the fitted shape and the share of
-# replicates left out, which the appendix uses.
+# replicates left out, since a high value of either marks a series that is nearly separated.
 
 
 # %%
@@ -351,7 +355,7 @@ def score(scheme, series, weights):
 # %% [markdown]
 # Which resampling? Section 3 of the paper describes the plain kind. But the first author's public
 # script (github.com/Yuan-Chiao/Programming_Demo) uses strata for the three censored schemes. We
-# follow the script, and the appendix shows that the printed tables do too.
+# follow the script, because the paper's tables agree far better with it.
 #
 # A *trial* simulates one series, scores it under all four schemes, and joins the rows. If the
 # series itself is separated, the schemes that have no estimate give no rows.
@@ -373,8 +377,9 @@ def trial(rng, n):
 
 
 # %% [markdown]
-# The study repeats the trial many times at each of the paper's seven sizes. This is the slow step,
-# and takes a few minutes. A *cell* of the study is one scheme, method, risk and size.
+# The study repeats the trial many times at each of the paper's seven sizes. This is the slow step:
+# a *full run*, with the paper's 1,000 trials, takes a few minutes. We then group the rows into
+# *cells*, each of which is one scheme, method, risk and size.
 
 # %%
 SIZES, CELL = range(20, 81, 10), ["scheme", "method", "risk", "n"]
@@ -385,35 +390,95 @@ cells = results.groupby(CELL, sort=False)
 samples, fitted = len(SCHEMES) * len(SIZES) * trials, len(results) // 15
 nb.say(
     f"We ran {trials:,} trials at each size, with {n_resamples:,} replicates for each scheme: "
-    f"{fitted * n_resamples / 1e6:.1f} million fits. Of {samples:,} recorded series, "
-    f"{samples - fitted} had no estimate."
+    f"{fitted * n_resamples:,} fits. Of {samples:,} recorded series, {samples - fitted} had no "
+    "estimate."
 )
 
 # %% [markdown]
-# ### Tables 1–4: coverage
+# ### Coverage
 #
 # The *coverage* of a method is the share of trials in which its interval holds the truth. A 95%
-# interval promises 0.95. The paper has one table for each scheme, in this order.
+# interval promises 0.95. We count it in each cell, and look up the paper's value for that cell.
 
 # %%
 coverage = cells["covers"].agg(ours="mean", runs="size")
-coverage.pivot_table("ours", CELL[:3], "n", sort=False).map("{:.3f}".format)
-
-# %% [markdown]
-# Read down any column. Wald mostly covers more often than it promises, and Exercise 2 asks why.
-# Once the data are censored, both bootstraps mostly fall short. Four tables are hard to compare by
-# eye, so we look up the paper's value for each cell, and plot ours against it.
-
-# %%
 printed = pd.read_csv(nb.data("published/lu.csv")).set_index(["table", "item"])["published"]
 TABLES = {scheme: f"Table {number}" for number, scheme in enumerate(SCHEMES, start=1)}
 places = [(TABLES[scheme], f"{method} {risk}% n={n}") for scheme, method, risk, n in coverage.index]
 coverage["published"] = printed[places].to_numpy()
 
+# %% [markdown]
+# Both studies are random, so they cannot agree exactly. A share $c$ of $m$ trials has the variance
+# $c(1 - c)/m$, and the variances of two independent studies add. That tells us how large a gap to
+# expect where the true coverage is 0.95.
+
+# %%
+luck_of_two = np.sqrt(0.95 * 0.05 * (1 / trials + 1 / 1000))
+nb.say(
+    f"With our {trials:,} trials and the paper's 1,000, a gap of up to {2 * luck_of_two:.2f}, "
+    "which is two standard errors, can well be chance."
+)
+
+
+# %% tags=["hide-input"]
+def beside_the_paper(scheme):
+    rows = coverage.xs(scheme)
+    shown = rows["ours"].map("{:.3f}".format) + rows["published"].map(" ({:.3f})".format)
+    return shown.unstack("n").loc[METHODS].rename(index=NAMES, level="method")
+
+
+if trials < 1000:
+    nb.say(
+        "**This is not a full run**, so its tables and figures are rough. Look for patterns across "
+        "many cells, and trust no single one. Where the text says *in a full run*, the finding may "
+        "be too fine to show here."
+    )
+
+# %% [markdown]
+# #### Table 1, the exact scheme
+#
+# The paper has one table for each scheme. Each entry here is our coverage, with the paper's in
+# brackets. The rows give the method and the risk in per cent, and the columns the number of tests.
+
+# %%
+beside_the_paper("exact")
+
+# %% [markdown]
+# Wald mostly covers more often than it promises, and Exercise 2 asks why.
+#
+# #### Table 2, the right scheme
+#
+# Now the non-injuries are censored, and the bootstraps use strata. In a full run both mostly fall
+# short of 0.95, here and in the next two tables.
+
+# %%
+beside_the_paper("right")
+
+# %% [markdown]
+# #### Table 3, the interval scheme
+#
+# Here no threshold is seen, and an injury is only known to lie between the bound and the load.
+
+# %%
+beside_the_paper("interval")
+
+# %% [markdown]
+# #### Table 4, the left scheme
+#
+# These are the same records without the bound, and the coverages are much the same.
+
+# %%
+beside_the_paper("left")
+
+# %% [markdown]
+# #### The four tables in one picture
+#
+# So many numbers are hard to compare by eye, so we plot each of ours against the paper's.
+
 # %% tags=["hide-input"]
 _, axes = plt.subplots(1, 4, figsize=(10, 3.1), sharex=True, sharey=True)
 for scheme, ax in zip(SCHEMES, axes):
-    ax.axline((0.9, 0.9), slope=1, color=COLOURS["truth"], linestyle="--", zorder=0)
+    ax.axline((0.9, 0.9), slope=1, color=COLOURS["truth"], ls="--", zorder=0, label="equal")
     for method in METHODS:
         part = coverage.xs((scheme, method), level=["scheme", "method"])
         ax.plot(part["published"], part["ours"], ".", color=COLOURS[method], label=NAMES[method])
@@ -425,15 +490,17 @@ axes[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
 nb.show("tables_1_to_4_ours_against_published")
 
 # %% [markdown]
-# *Our coverages against the paper's.* Points on the dashed line agree. Both studies are random, so
-# a scatter of one or two hundredths is to be expected. The ringed points in Tables 3 and 4 lie
-# further off: with only 20 tests, we cover less often than the paper does. The appendix looks for
-# the cause.
+# *Our coverages against the paper's.* Points on the dashed line agree. In a full run most lie
+# within a hundredth or two of it, but the ringed points of Tables 3 and 4 lie further off: with
+# only 20 tests, we cover less often than the paper does. Our guess, made after seeing this, is that
+# some nearly separated series, whose intervals are short and often wrong, did not reach the paper's
+# tables.
 #
-# ### Figures 1–4: width
+# ### Figures 1 to 4, the widths
 #
 # Of two intervals that cover equally often, the narrower is the more useful. We average each cell's
-# widths, and keep the standard error of that mean (`sem`) to draw error bars.
+# widths, and keep the standard error of that mean (`sem`). The table divides the percentile
+# interval's mean width by Wald's, and averages that ratio over the seven sizes.
 
 # %%
 widths = cells["width"].agg(["mean", "sem", "median"]).sort_index()
@@ -459,23 +526,26 @@ for number, scheme in enumerate(SCHEMES, start=1):
     nb.show(f"figure_{number}_widths_{scheme}")
 
 # %% [markdown]
-# *Figures 1–4.* Every interval narrows with more tests, and is widest at low risk. Wald and the
-# bootstraps are close for exact data. Once the data are censored they part, above all at 50% risk.
+# *Figures 1 to 4.* A vertical bar, where it is long enough to see, is the mean ± 1.96 standard
+# errors. As in the paper, the intervals narrow with more tests, and are widest at low risk. Wald
+# and the bootstraps are close for exact data. Once the data are censored they part, above all at
+# 50% risk.
 #
-# The two bootstraps differ visibly only in Figure 4. Without a bound, some replicates give a nearly
+# The two bootstraps differ much only in Figure 4. Without a bound, some replicates give a nearly
 # level curve, which reaches a low risk only at a tiny load. The paper advises against BCa for small
-# left-censored series, above all at low risks. We can check that at 10% risk.
+# left-censored series, above all at low risks. We can check that at 10% risk, with 20 and 30 tests.
 
 # %%
 both = pd.DataFrame({"mean width": widths["mean"], "coverage": coverage["ours"]})
 both.xs(("left", 10), level=["scheme", "risk"]).query("n <= 30").unstack("n").round(2)
 
 # %% [markdown]
-# The advice is sound. BCa is the widest of the three here, and still covers less often than Wald.
+# A full run bears the advice out: BCa is then the widest of the three at both sizes, and still
+# covers less often than Wald.
 #
 # The paper also notes something odd. At the higher risks, its bootstrap intervals are narrower for
-# censored data than for exact data. At 50% risk so are ours. Here are the mean widths there, for 50
-# tests.
+# censored data than for exact data. At 50% risk so are ours. Here are the mean widths there, in Nm,
+# for 50 tests.
 
 # %%
 widths["mean"].xs((50, 50), level=["risk", "n"]).unstack("scheme")[SCHEMES].round()
@@ -486,7 +556,7 @@ widths["mean"].xs((50, 50), level=["risk", "n"]).unstack("scheme")[SCHEMES].roun
 # down to its resampling, and to loads that cluster near the middle of the curve. After the figures
 # we will find that it is the strata.
 #
-# ### Figure 5: bias
+# ### Figure 5, the bias
 #
 # An interval can also miss because it is centred in the wrong place. So we average the relative
 # errors in each cell, and give them in per cent.
@@ -500,26 +570,47 @@ for scheme, ax in zip(SCHEMES, axes):
     for risk, colour in zip(PERCENT, sns.color_palette("viridis", 5)):
         for method, dashes, label in ("wald", "-", f"{risk}% risk"), ("percentile", ":", None):
             ax.plot(bias[scheme, method, risk], dashes, color=colour, label=label)
-    ax.axhline(0, color=COLOURS["truth"], linestyle="--", zorder=0)
-    ax.set(title=scheme, xlabel="tests, n", ylim=(-4, 3))
-axes[0].set(ylabel="relative bias (%)")
+    ax.plot([], [], "-", color=INK, label="the estimate")
+    ax.plot([], [], ":", color=INK, label="mean of its replicates")
+    ax.axhline(0, color=COLOURS["truth"], linestyle="--", zorder=0, label="no bias")
+    ax.set(title=scheme, xlabel="tests, n", xticks=SIZES[::2])
+estimated = bias.xs("wald", level="method")
+axes[0].set(ylabel="relative bias (%)", ylim=(estimated.min() - 1, estimated.max() + 2))
 axes[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5))
+axes[0].figure.suptitle("Figure 5: bias in the four schemes")
 nb.show("figure_5_relative_bias")
 
 # %% [markdown]
-# *Figure 5.* Solid lines are the estimate, and dotted ones the mean of its replicates. The bias is
-# a few per cent at most. With exact data, at 10% risk, it does not fade as $n$ grows. It is the
-# price of fitting a Weibull curve to normal thresholds, and no fault of the bootstrap (Exercise 3).
+# *Figure 5.* The colour gives the risk. Solid lines are the estimate, and dotted ones the mean of
+# its replicates. The paper describes its own figure by ranges, in per cent. Here are four of them,
+# beside the least and the greatest bias of our estimate over the sizes.
+
+# %% tags=["hide-input"]
+stated = {
+    "exact, at 10% risk": (estimated["exact", 10], "-1 or below"),
+    "right, at every risk": (estimated["right"], "-1 to 1"),
+    "interval, at every risk": (estimated["interval"], "-1.5 to 1.5"),
+    "left, at 10% risk": (estimated["left", 10], "-5 to -2"),
+}
+stated = {name: (span(ours, "z.1f"), theirs) for name, (ours, theirs) in stated.items()}
+pd.DataFrame(stated, index=["ours", "the paper's"]).T
+
+# %% [markdown]
+# In a full run the bias is a few per cent at most. But with exact data, at 10% risk, it does not
+# fade as $n$ grows. That is the price of fitting a Weibull curve to normal thresholds, and no fault
+# of the bootstrap (Exercise 3).
 #
-# ### Figures 6 and 7: the femur and the abdominal belt
+# ### Figures 6 and 7, the femur and the abdominal belt
 #
 # The paper ends with two real series. In one, thigh bones (femurs) were bent until they broke, so
 # the thresholds are exact. In the other, a seat belt was pulled across the abdomens of young pigs
 # after death, and only the peak tension, in newtons (N), and the outcome are known.
 #
 # We found no public copy of either. Unless you name the real files in the parameters, we use
-# **synthetic stand-ins**: invented data, built to match the Wald widths that were model-read from
-# the paper's bars. They show the analysis, and are no evidence about the paper's results.
+# **synthetic stand-ins**: invented data, built to match the paper's Wald widths. They show the
+# analysis, and are no evidence about the paper's results. The paper gives its widths only as bar
+# charts, so the values that we call the paper's were read off those charts by an AI model, and may
+# be slightly out.
 
 # %%
 femur = nb.read(femur_file, "stand_in/femur.csv", ["moment"])
@@ -555,7 +646,7 @@ def draw_widths(name, title, unit, ax):
         ax.bar(at, ours[method], 2.4, color=COLOURS[method], label=NAMES[method])
         ax.plot(at, read[method], "k_", markersize=10, label=None if k else "the paper's bar")
     ours_wider, theirs_wider = (w["percentile"] > w["wald"] for w in (ours, read))
-    lines = [f"{title} ({'your file' if FILES[name] else 'synthetic stand-in'})"]
+    lines = [f"{name}: {title} ({'your file' if FILES[name] else 'synthetic stand-in'})"]
     for word, at in ("wider", ours_wider & ~theirs_wider), ("narrower", theirs_wider & ~ours_wider):
         if at.any():
             risks = "every risk" if at.all() else ", ".join(f"{risk}%" for risk in PERCENT[at])
@@ -565,11 +656,11 @@ def draw_widths(name, title, unit, ax):
     ax.legend(ncols=4, loc="upper center", fontsize=8, columnspacing=0.8)
 
 
-draw_widths("Figure 6", "Femur", "Nm", plt.gca())
+draw_widths("Figure 6", "femur", "Nm", plt.gca())
 nb.show("figure_6_femur")
 _, axes = plt.subplots(1, 2, figsize=(10, 3.8), sharey=True)
-draw_widths("Figure 7a", f"Belt, with a bound of {belt_lower_bound:g} N", "N", axes[0])
-draw_widths("Figure 7b", "Belt, left-censored", "N", axes[1])
+draw_widths("Figure 7a", f"belt, with a bound of {belt_lower_bound:g} N", "N", axes[0])
+draw_widths("Figure 7b", "belt, left-censored", "N", axes[1])
 nb.show("figure_7_belt")
 
 # %% [markdown]
@@ -623,8 +714,10 @@ def summarise(rows):
 
 
 # %% [markdown]
-# The summary of this study is stored with the project, so you need not wait for it. Look first at
-# the case behind the paper's headline, the interval scheme, with 50 tests.
+# The summary of this study is stored with the project, so you need not wait for it, and it is the
+# same however few `trials` you chose. (In the message below, a *cell* is one scheme, size and rule
+# for the injuries.) Look first at the case behind the paper's headline, the interval scheme, with
+# 50 tests. Widths are in Nm.
 
 # %%
 design = grid(scheme=SCHEMES[1:], n=[20, 50], injuries=["fixed", "chance"])
@@ -664,11 +757,12 @@ for panel, ax in zip(grid(risk=[10, 50], injuries=titles), axes.flat):
     plots.coverage_axis(ax, 0.95)
     ax.set(title=f"{panel['risk']}% risk, {titles[panel['injuries']]}", ylabel="coverage")
     ax.label_outer()
-axes[0, 0].legend(loc="lower left")
+axes[0, 0].plot([], [], "--", color=COLOURS["truth"], label="the promise, 95%")
+axes[0, 0].legend(loc="lower left", ncols=2)
 nb.show("plain_against_stratified")
 loose = sides.query("injuries == 'chance' and method == 'stratified'").set_index("risk")["coverage"]
 nb.say(
-    "*Coverage in every design; the dashed line is the promise.* With injuries left to chance, "
+    "*Coverage in three schemes, at two sizes.* With injuries left to chance, "
     f"stratified intervals cover {span(loose[10], '.0%')} at 10% risk, and "
     f"{span(loose[50], '.0%')} at 50%. More tests do not cure the second."
 )
@@ -717,13 +811,14 @@ moved = nb.stored_study(
 # %%
 moved = moved.set_index(["n", "method", "risk"])
 change = 100 * (moved[["150", "170"]].div(moved["100"], axis=0) - 1)
-change.groupby(["n", "risk"]).mean().unstack().round(1).rename_axis(columns=["bound", "risk"])
+averaged = change.groupby(["n", "risk"]).mean()
+averaged.unstack().round(1).rename_axis(columns=["bound", "risk"])
 
 # %%
-narrowing = -change.xs(10, level="risk") / 100
+narrowing = -averaged.xs(10, level="risk") / 100
 assert narrowing.min(axis=None) > 0.05
 nb.say(
-    f"Here we cannot confirm the paper. At 10% risk the widths fall by {span(narrowing, '.0%')}."
+    f"Here we cannot confirm the paper. At 10% risk the widths fall by {span(narrowing, '.1%')}."
 )
 
 # %% [markdown]
@@ -751,6 +846,8 @@ def skull_intervals(table):
 
 # %% [markdown]
 # Setting the damaged coupons aside was a judgement, so we give the answer with and without them.
+# `wider` is the width of the percentile interval by donor, divided by that by coupon, at each of
+# the five risks.
 
 # %%
 coupons = {"all": skull_intervals(skull), "undamaged": skull_intervals(skull.drop(damaged.index))}
@@ -784,17 +881,36 @@ nb.say(
 #
 # ## Exercises
 #
-# **1.** Build a stratified bootstrap with a plain loop. For the skull tests in `struck`, draw row
-# numbers from the injuries and from the non-injuries, fit `struck.sample[rows]`, and keep
-# $t_{0.5}$. Do so 300 times. Check the middle half of your values against the library's 50%
-# percentile interval, from `lt.bootstrap` with `strata=broke`.
+# Fill in the cell under each question and run it. Then run the folded cell after it, which checks
+# your answer.
+
+# %% [markdown]
+# **1.** Build a stratified bootstrap with a plain loop. One resample of the skull tests is an array
+# of row numbers, some drawn from the injuries and the rest from the non-injuries. Put 300 such
+# arrays in the list `resamples`.
+
+# %% tags=["starter"]
+injuries, non_injuries = np.flatnonzero(broke), np.flatnonzero(~broke)  # their row numbers
+resamples = []
+for _ in range(300):
+    rows = None  # draw from each stratum with rng.choice, and join the two with np.concatenate
+    resamples.append(rows)
 
 # %% tags=["solution"]
-groups, medians = [np.flatnonzero(broke), np.flatnonzero(~broke)], []
+resamples = []
 for _ in range(300):
-    drawn = np.concatenate([rng.choice(group, len(group)) for group in groups])
+    rows = np.concatenate([rng.choice(group, len(group)) for group in (injuries, non_injuries)])
+    resamples.append(rows)
+
+# %% [markdown] tags=["solution"]
+# To finish the bootstrap, we fit each resample and keep $t_{0.5}$. The middle half of these values
+# should be the library's 50% percentile interval.
+
+# %% tags=["solution"]
+medians = []
+for rows in resamples:
     with suppress(lt.NoEstimateError):
-        medians.append(lt.fit(struck.sample[drawn]).quantile(0.5))
+        medians.append(lt.fit(struck.sample[rows]).quantile(0.5))
 
 # %% tags=["solution"]
 by_hand = np.quantile(medians, [0.25, 0.75])
@@ -807,42 +923,126 @@ print(f"by hand {span(by_hand, '.1f')}; library {library.lower:.1f} to {library.
 # They agree, up to the luck of the draws. We compared the middle half because 300 replicates say
 # little about the outer 2.5%. The library is faster because it fits all its replicates at once.
 
+
+# %% tags=["check"]
+def is_stratified(drawn):
+    counts = np.array([np.bincount(rows, minlength=len(broke)) for rows in drawn])
+    sizes_kept = (counts @ broke == broke.sum()).all() and (counts @ ~broke == (~broke).sum()).all()
+    return len(drawn) == 300 and sizes_kept and counts.std(axis=0).min() > 0.5
+
+
+nb.check(
+    resamples,
+    is_stratified,
+    "Each of the 300 resamples needs a fresh draw from each stratum, as large as that stratum.",
+    mistakes=[
+        (lambda drawn: np.ptp(broke[drawn].sum(axis=1)) > 0, "Your number of injuries varies."),
+        (lambda drawn: len(set(drawn[0])) == len(broke), "Draw with replacement."),
+    ],
+)
+
 # %% [markdown]
 # **2.** In Table 1 the Wald interval covers well over 95% at the middle risks, although nothing is
-# censored. Could the rule that half the tests injure be the cause? Measure the spread of a series'
-# mean threshold with and without it.
+# censored. Could the rule that half the tests injure be the cause? Simulate 1,000 series of 40
+# tests with the rule, and 1,000 without it, and take the mean threshold of each series. Put the
+# standard deviations of those means in `spreads`, first with the rule and then without.
+
+# %% tags=["starter"]
+thresholds, _, _ = test_series(rng, 40, "fixed")  # one series; "chance" drops the rule
+spreads = [None, None]  # in Nm: with the rule, and without it
 
 # %% tags=["solution"]
-for injuries in "fixed", "chance":
-    averages = [test_series(rng, 40, injuries)[0].mean() for _ in range(1000)]
-    print(f"{injuries}: standard deviation {np.std(averages):.0f} Nm")
+spreads = []
+for rule in "fixed", "chance":
+    spreads.append(np.std([test_series(rng, 40, rule)[0].mean() for _ in range(1000)]))
+    print(f"{rule}: standard deviation {spreads[-1]:.0f} Nm")
 
 # %% [markdown] tags=["solution"]
 # Yes. Balancing the outcomes also balances the thresholds, so series vary less than independent
 # ones would. An interval that assumes independence then covers too often.
 
+# %% tags=["check"]
+# By algebra: each outcome's mean threshold is this far from 350, and the rule removes that part.
+apart = 70**2 * (THRESHOLDS.cdf(450) - THRESHOLDS.cdf(250)) / 100
+in_theory = np.sqrt(np.array([70**2 - apart**2, 70**2]) / 40)
+nb.check(
+    spreads,
+    in_theory,
+    "Keep one mean from each series of 40, and take np.std of the 1,000 means.",
+    mistakes=[
+        ([70, 70], "That is the spread of single thresholds. Take each series' mean first."),
+        (in_theory[::-1], "Give the value with the rule first."),
+    ],
+    rtol=0.09,
+)
+
 # %% [markdown]
-# **3.** Will the bias at 10% risk ever vanish? Predict the answer for 100,000 exact tests, with a
-# Weibull fit and with a normal fit, and then check.
+# **3.** Will the bias at 10% risk ever vanish? Guess, and then fit a Weibull curve to 10,000 exact
+# tests. Set `lasting_bias` to the relative bias of its $t_{0.1}$, as a fraction. What does a normal
+# curve give?
+
+# %% tags=["starter"]
+many = THRESHOLDS.ppf((np.arange(10_000) + 0.5) / 10_000)  # evenly spread, so chance plays no part
+lasting_bias = None  # fit lt.Sample.exact(many), and compare its 10% quantile with TRUTH[0]
 
 # %% tags=["solution"]
-huge = lt.Sample.exact(THRESHOLDS.ppf((np.arange(100_000) + 0.5) / 100_000))
-for family in "weibull", "normal":
-    print(f"{family}: {lt.fit(huge, family).quantile(0.1) / TRUTH[0] - 1:z.1%}")
+lasting_bias = lt.fit(lt.Sample.exact(many), "weibull").quantile(0.1) / TRUTH[0] - 1
+with_normal = lt.fit(lt.Sample.exact(many), "normal").quantile(0.1) / TRUTH[0] - 1
+print(f"Weibull: {lasting_bias:z.1%}; normal: {with_normal:z.1%}")
 
 # %% [markdown] tags=["solution"]
 # Not with the Weibull. More tests shrink the interval around the wrong value, so coverage falls.
 
+# %% tags=["check"]
+by_scipy = stats.weibull_min.fit(THRESHOLDS.ppf(np.arange(0.0005, 1, 0.001)), 5, floc=0, scale=350)
+off_by = stats.weibull_min(*by_scipy).ppf(0.1) - TRUTH[0]
+nb.check(
+    lasting_bias,
+    off_by / TRUTH[0],
+    "The relative bias is the estimate less the truth, as a share of the truth.",
+    mistakes=[
+        (off_by, "That is the bias in Nm. Divide it by the true load."),
+        (100 * off_by / TRUTH[0], "That is in per cent. Give it as a fraction."),
+        (lambda value: abs(value) < 0.001, "That is the normal curve's. Fit the Weibull."),
+    ],
+    rtol=0.05,
+)
+
 # %% [markdown]
-# **4.** The skull interval by donor is wider than that by coupon. How many independent coupons
-# would give the same width at 50% risk? Is it worth cutting more coupons from the same donors?
+# **4.** The skull interval by donor is wider than that by coupon, which takes all the coupons for
+# independent. The width of an interval falls as $1/\sqrt{n}$. How many independent coupons would
+# give an interval as wide as that by donor, at 50% risk? Call the number `as_good_as`. Is it worth
+# cutting more coupons from the same donors?
+
+# %% tags=["starter"]
+n_coupons, width_ratio = len(skull), wider[-1]  # the last of the five risks is 50%
+as_good_as = None  # the number of independent coupons
 
 # %% tags=["solution"]
-print(f"about {len(skull) / wider[-1] ** 2:.0f} independent coupons")
+as_good_as = n_coupons / width_ratio**2
+print(f"about {as_good_as:.0f} independent coupons")
 
 # %% [markdown] tags=["solution"]
-# Width falls as $1/\sqrt{n}$, so divide the count by the squared ratio of widths. The answer is
-# much nearer the number of donors than the number of coupons. New donors are what help.
+# To double a width takes a quarter of the tests, so divide the count by the squared ratio of
+# widths. The answer is much nearer the number of donors than the number of coupons. New donors are
+# what help.
+
+# %% tags=["check"]
+nb.check(
+    as_good_as,
+    lambda n: n > 0 and np.isclose(n**-0.5, wider[-1] * len(skull) ** -0.5, rtol=0.02),
+    "Ask what share of the coupons would make an interval that many times as wide.",
+    mistakes=[
+        (len(skull) / wider[-1], "Width goes with the square root of n, and not with n."),
+        (lambda n: n > len(skull), "A wider interval means fewer independent coupons."),
+    ],
+    rtol=0.02,
+)
+
+# %% [markdown]
+# **Next:** every curve here was a Weibull.
+# [Risk curves without a model](02_risk_curve_boundaries.ipynb) drops that assumption, and asks how
+# many tests it then takes.
 
 # %% [markdown]
 # ## Appendix: the scorecard
@@ -1233,6 +1433,10 @@ if trials >= 1000:  # what the lesson says in words, where there are trials enou
     small = both.xs(("left", 10), level=["scheme", "risk"]).query("n <= 30")
     assert (small["mean width"].unstack().idxmax() == "bca").all()
     assert (small["coverage"]["bca"] < small["coverage"]["wald"]).all()
+    assert (gaps["ours"].abs() < 0.02).mean() > 0.75 and estimated.abs().max() < 4
+    assert gaps["ours"].xs(20, level="n").loc[SCHEMES[2:]].mean() < -0.03
+    assert (coverage["ours"][is_wald & is_exact] > 0.95).mean() > 0.75
+    assert (coverage["ours"][~is_wald & ~is_exact] < 0.95).mean() > 0.75
 card.table("Text")[["ours", "verdict", "reason"]]
 
 # %% [markdown]

@@ -25,8 +25,9 @@
 # paper's formula for confidence limits seems to be misprinted: as it stands, they are far too
 # narrow.
 #
-# **You will learn** to estimate a risk curve by hand, to see where it says nothing, to plan a test
-# series by simulation, and to check whether confidence limits keep their promise.
+# **You will learn** to estimate a risk curve by hand from any kind of censored test, to see where
+# it says nothing, to plan a test series by simulation, and to check whether confidence limits keep
+# their promise.
 
 # %% tags=["parameters"]
 thorax_file = ""  # your own tests in place of a stand-in: columns `stimulus` and `injured`
@@ -34,6 +35,8 @@ head_file = ""
 studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
 
 # %%
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -91,7 +94,9 @@ print(pools)
 #
 # The *likelihood* of a curve is the probability that it gives to the outcomes we saw. Of all rising
 # curves, the pooled one has the highest likelihood. `lt.turnbull` finds that curve for any mix of
-# outcomes, so it should agree with our pools.
+# outcomes, so it should agree with our pools. Its table lists the places where the curve rises. The
+# *mass* of a place is the share of the thresholds that lie there, and (1, 2] means above 1 and at
+# most 2.
 
 # %%
 ct = lt.turnbull(lt.Sample.current_status(stimulus, injured))
@@ -115,10 +120,9 @@ ax.legend(loc="upper left", bbox_to_anchor=(0, 0.95))
 nb.show("eight_tests")
 
 # %% [markdown]
-# *Eight tests.* The curve is flat across each pool. A *mass* in the table is a share of the
-# thresholds: a third of them lie *somewhere* in (1, 2], that is, above 1 and at most 2. No test
-# says where, so inside a grey box any rising path fits as well as any other. `ct.cdf` gives the
-# lowest of these paths, and `ct.undetermined` lists the stretches.
+# *Eight tests.* The curve is flat across each pool. A third of the thresholds lie *somewhere* in
+# (1, 2]. No test says where, so inside a grey box any rising path fits as well as any other.
+# `ct.cdf` gives the lowest of these paths, and `ct.undetermined` lists the stretches.
 #
 # ## Adding exact tests
 #
@@ -160,29 +164,50 @@ n_left = np.array([0, 0, 0, 1, 1, 1, 0])
 # could share each of them among the values up to its stimulus, in proportion to their masses, and
 # treat the shares as exact. Their product limit is a new curve. So guess a curve, and repeat.
 #
-# At the $j$-th value $t_j$, let $p_j$ be the mass, and let $a_j$, $l_j$ and $r_j$ count the exact,
-# left-censored and right-censored tests. One step finds the injuries $d_j$ with their shares, the
-# number at risk $Y_j$, and the new curve:
+# Take the injury at 6, and suppose that the curve has a third of its mass at 2, a third at 5 and a
+# third at 8. That specimen cannot have broken at 8, so it counts as half an injury at 2 and half at
+# 5. In general, an injury found at $t_k$ gives the share $p_j / F(t_k)$ to each value $t_j$ up to
+# $t_k$, where $p_j$ is the mass at $t_j$.
+#
+# Let $a_j$, $l_j$ and $r_j$ count the exact, left-censored and right-censored tests at $t_j$. One
+# step finds the injuries $d_j$ with their shares, the number at risk $Y_j$, and the new curve:
 #
 # $$d_j = a_j + p_j \sum_{k \ge j} \frac{l_k}{F(t_k)}, \qquad Y_j = \sum_{k \ge j} (d_k + r_k),
 # \qquad S(t_j) = \prod_{k \le j} \left(1 - \frac{d_k}{Y_k}\right).$$
 #
-# These are the paper's equations (12) to (15), with the indices of the sums put right.
-
+# These are the paper's equations (12) to (15), with the indices of the sums put right. They need
+# sums from one value onward, and two divisions. Either divisor can be zero: $F$ before the first
+# mass, and $Y$ after the last specimen. There is nothing to share out in such a place, so our
+# division gives 0 there.
 
 # %%
+TINY = 1e-12  # anything smaller is zero, but for rounding
+
+
 def from_here_on(counts):
     return counts[::-1].cumsum()[::-1]
 
 
-def ect_step(mass):
-    injuries = n_exact + mass * from_here_on(n_left / mass.cumsum())
-    survival = np.cumprod(1 - injuries / from_here_on(injuries + n_right))
-    return -np.diff(survival, prepend=1)
+def divide(top, bottom):
+    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom > TINY)
 
 
 # %% [markdown]
-# Our guess puts equal masses at 2, 5 and 8. Watch them settle over four steps.
+# A poor guess may have no mass at or below a left-censored injury. We must not lose that injury, so
+# we count it at its own stimulus. The last line turns the new curve back into masses: each is the
+# fall in $S$ at its value.
+
+
+# %%
+def ect_step(mass):
+    risk = mass.cumsum()
+    injuries = n_exact + mass * from_here_on(divide(n_left, risk)) + n_left * (risk <= TINY)
+    survival = np.cumprod(1 - divide(injuries, from_here_on(injuries + n_right)))
+    return np.r_[1, survival[:-1]] - survival
+
+
+# %% [markdown]
+# Our guess puts equal masses at 2, 5 and 8. Watch them move over four steps, by less each time.
 
 # %%
 masses = [np.array([1, 0, 0, 1, 0, 0, 1]) / 3]
@@ -205,17 +230,167 @@ assert np.allclose(ect.mass, [1 / 3, 5 / 12, 1 / 4])
 ect
 
 # %% [markdown]
+# ## Any intervals, by Turnbull's iteration
+#
+# The paper stops at three kinds of test, but there is a fourth. A specimen that bears one stimulus
+# and is injured by a higher one is *interval-censored*: its threshold lies between the two.
+# *Turnbull's iteration* extends the idea of sharing to any such ranges. Here are six invented
+# specimens, each with a threshold in (`low`, `high`].
+
+# %%
+low = np.array([0, 1, 2, 4, 4, 8])
+high = np.array([3, 5, 7, 6, 9, np.inf])
+
+# %% [markdown]
+# ### Where the mass can lie
+#
+# The likelihood is the product of the masses that the curve puts in the six ranges. Mass in (1, 2]
+# counts for two specimens. Moved into (2, 3] it counts for the same two and for a third, so the
+# likelihood can only rise. Mass therefore gathers in the *innermost intervals*: those that begin
+# where a range opens, and end where one closes, with no other end between.
+#
+# To find them, sort all the ends and look at each pair of neighbours. A range holds its upper end
+# and not its lower one, so at a tie "closes" must come before "opens", as it does in the alphabet.
+
+
+# %%
+def innermost(low, high):
+    ends = sorted([(end, "opens") for end in low] + [(end, "closes") for end in high])
+    pairs = [(a, b) for (a, x), (b, y) in pairwise(ends) if (x, y) == ("opens", "closes")]
+    return np.array(pairs).T
+
+
+starts, stops = innermost(low, high)
+
+# %% tags=["hide-input"]
+_, ax = panels(1, 1, (6.4, 2.6), right=1.75, top=0.1)
+specimens = np.arange(1, len(low) + 1)
+ax.hlines(specimens, low, high.clip(max=10), color=RED, label="a specimen's range")
+ax.plot(10, specimens[-1], ">", color=RED)
+for k, (start, stop) in enumerate(zip(starts, stops)):
+    ax.axvspan(start, stop, color=INK, alpha=0.15, lw=0, label=None if k else "innermost interval")
+ax.set(xlabel="stimulus", ylabel="specimen", xticks=range(11), yticks=specimens, ylim=(6.5, 0.5))
+ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+nb.show("innermost_intervals")
+
+# %% [markdown]
+# *Six ranges, and their three innermost intervals.* A range holds an innermost interval wholly or
+# not at all. So all that matters in the data is a table with a row for each specimen and a column
+# for each innermost interval, and a 1 where the range holds the interval.
+
+
+# %%
+def holding(low, high):
+    starts, stops = innermost(low, high)
+    return 1 * ((low[:, None] <= starts) & (stops <= high[:, None]))
+
+
+holds = holding(low, high)
+
+# %% tags=["hide-input"]
+names = [f"({start:g}, {stop:g}]" for start, stop in zip(starts, stops)]
+pd.DataFrame(holds, pd.Index(specimens, name="specimen"), names)
+
+# %% [markdown]
+# ### Share, count and repeat
+#
+# As before, guess the masses, and share each specimen among the intervals that it holds, in
+# proportion to their masses. Every specimen is now shared out, even one that was never injured, so
+# we need no product limit. The new mass of an interval is just its mean share.
+
+
+# %%
+def turnbull_step(mass, holds):
+    shares = holds * mass
+    shares = shares / shares.sum(axis=1, keepdims=True)  # each specimen's shares add up to 1
+    return shares.mean(axis=0)
+
+
+turnbull_step(np.full(3, 1 / 3), holds).round(3)
+
+# %% [markdown]
+# Check the first of these by hand. With equal masses, specimen 1 gives all of itself to (2, 3], and
+# specimens 2 and 3 give half each. That makes two specimens in six. Now we repeat the step, from
+# equal masses.
+
+
+# %%
+def iterate(holds, steps):
+    mass = np.full(holds.shape[1], 1 / holds.shape[1])
+    for _ in range(steps):
+        mass = turnbull_step(mass, holds)
+    return mass
+
+
+# %% [markdown]
+# The probability of a specimen's range is the sum of the masses that it holds, `holds @ mass`. The
+# log-likelihood is the sum of the logarithms of these. The library should find the same intervals,
+# the same masses and the same log-likelihood.
+
+# %%
+mass, six = iterate(holds, 100), lt.turnbull(lt.Sample(low, high))
+assert np.allclose([starts, stops, mass], [six.lower, six.upper, six.mass])
+assert np.isclose(np.log(holds @ mass).sum(), six.loglik)
+six
+
+# %% [markdown]
+# The same code serves for the seven tests, if we write each exact value as a very short range that
+# ends at it. So the ECT estimate is a special case of Turnbull's.
+
+# %%
+opening = np.where(seven.kinds()["exact"], seven.lower - 0.001, seven.lower)
+seven_holds = holding(opening, seven.upper)
+assert np.allclose(iterate(seven_holds, 200), ect.mass)
+
+# %% [markdown]
 # ### The starting guess matters
 #
-# The paper starts from the product limit of the tests that are not left-censored, and says that the
-# steps then lead to the maximum. We take twenty steps from that start, and twenty from equal
-# masses. `self_consistency` is the library's form of our loop.
+# We began from equal masses. The paper begins from the product limit of the tests that are not
+# left-censored, and says that the steps then lead to the maximum. For the seven tests, that start
+# has a quarter of its mass at 2 and the rest at 8. We take twenty of the paper's steps from it.
+
+# %%
+settled = np.array([1, 0, 0, 0, 0, 0, 3]) / 4
+for _ in range(20):
+    settled = ect_step(settled)
+pd.DataFrame([settled[[0, 3, 6]], ect.mass], ["settled at", "the maximum"], ["2", "(4, 5]", "8"])
+
+# %% [markdown]
+# This curve is self-consistent, but it is not the maximum. An interval with no mass gets no share
+# of any specimen, so it never gains any. How could we tell, if we did not know the answer?
+#
+# Take a small share $\varepsilon$ of every mass, and move it all to one interval. Each specimen's
+# probability $P_i$ shrinks by that share, so its logarithm falls by about $\varepsilon$. But a
+# specimen that holds the interval also gains $\varepsilon$, which raises its logarithm by about
+# $\varepsilon / P_i$. For $n$ specimens, the log-likelihood therefore changes by about
+# $n \varepsilon (g - 1)$, where
+#
+# $$g = \frac{1}{n} \sum_{i \text{ holds the interval}} \frac{1}{P_i}.$$
+#
+# We call $g$ the interval's *pull*. The move is a gain if the pull is above 1.
+
+
+# %%
+def pull(mass, holds):
+    return (holds / (holds @ mass)[:, None]).mean(axis=0)
+
+
+pulls = [pull(settled[[0, 3, 6]], seven_holds), pull(ect.mass, seven_holds)]
+pd.DataFrame(pulls, ["settled at", "the maximum"], ["2", "(4, 5]", "8"]).round(2)
+
+# %% [markdown]
+# The empty interval has a pull above 1, so it ought to have mass. A curve is the maximum just when
+# every interval with mass has a pull of 1, and no empty one has more. These are called the
+# *gradient conditions*, because the pull measures a slope, or gradient, of the log-likelihood.
+#
+# `self_consistency` is the library's form of the paper's loop. It takes the same steps as ours, and
+# warns when a curve fails those conditions.
 
 # %%
 climb = self_consistency(seven, 20)
 assert np.allclose(climb[4].mass, masses[4][masses[4] > 0])
 stuck = self_consistency(seven, 20, start=lt.turnbull(seven[~seven.kinds()["left"]]).cdf)
-assert np.allclose([stuck[-2].mass, stuck[-1].mass], [4 / 7, 3 / 7])
+assert np.allclose([stuck[-2].mass, stuck[-1].mass], settled[[0, 6]])
 stuck[-1]
 
 # %% tags=["hide-input"]
@@ -226,36 +401,74 @@ paths = {"from equal masses": (climb, BLUE), "from the product limit": (stuck, R
 for name, (path, colour) in paths.items():
     for step, shade in (0, 0.25), (1, 0.45), (2, 0.65), (20, 1):
         left.plot(t, path[step].cdf(t), color=colour, alpha=shade, linewidth=0.9, linestyle="--")
+    left.plot([], [], "--", color=colour, linewidth=0.9, label=name)
     right.plot([curve.loglik for curve in path[:9]], "o-", color=colour, label=name)
 right.axhline(ect.loglik, color=INK, linewidth=0.8, label="the maximum")
 right.set(xlabel="step", ylabel="log-likelihood")
+left.legend(loc="upper left", fontsize=8)
 right.legend()
 nb.show("iteration")
 
 # %% [markdown]
 # *The iteration.* On the left, dashed curves darken from the start to steps 1, 2 and 20. On the
-# right is the logarithm of the likelihood. Both runs climb and settle, but only one reaches the
-# top. The paper's start has no mass in (4, 5], and a step can only multiply such a mass, so it
-# stays at zero. A self-consistent curve need not be the best one. `lt.turnbull` therefore climbs in
-# another way, and then checks that moving mass to any other place would lower the likelihood.
+# right is the log-likelihood. Both runs climb and settle, but only one reaches the top.
+# `lt.turnbull` therefore uses a faster method that can give mass to an empty interval, and then
+# checks the gradient conditions.
 #
-# ## Confidence limits, on real data
+# ## Confidence limits
 #
 # Another eight tests would give another curve. *90% confidence limits* for the risk at a stimulus
 # are meant to enclose the true risk in 90% of such series. They are *pointwise*: the promise is for
-# one stimulus at a time, not for the whole curve at once. We compare three recipes.
+# one stimulus at a time, not for the whole curve at once. We compare three recipes: the paper's as
+# it is printed, the paper's corrected, and one that needs no standard error.
 #
-# The paper starts from the variance $V$ of the estimate $\hat S$, which its equations (16) to (19)
-# find from how sharply the likelihood peaks. (A hat marks an estimate.) `curve.standard_error`
-# gives $\sqrt V$. The limits for the risk are $1 - \hat S^{\,q}$ and $1 - \hat S^{\,1/q}$, where
-# $z = 1.645$ is the normal distribution's 95th percentile, and
+# ### From a standard error
+#
+# Go back to the eight tests, and take the stimulus 3. It lies in a pool of three tests, of which
+# two were not injured, so the estimated survival is $\hat S = 2/3$. (A hat marks an estimate.) A
+# proportion of three has the variance $V = \hat S (1 - \hat S)/3$, and its standard error is
+# $\sqrt V$. The paper's equations (16) to (19) extend this to any mix of tests, and
+# `standard_error` follows them.
+
+# %%
+survival, error = 1 - ct.cdf(3), ct.standard_error(3)
+assert np.isclose(error, np.sqrt(survival * (1 - survival) / 3))
+
+# %% [markdown]
+# *Wald* limits lie $z$ standard errors on either side of an estimate. For 90% limits $z = 1.645$,
+# which leaves 5% of a normal distribution in each tail.
+
+# %%
+margins = stats.norm.ppf([0.05, 0.95])
+print("risk at 3: {:.0%} to {:.0%}".format(*(1 - survival + margins * error)))
+
+# %% [markdown]
+# A negative risk is nonsense. The cure is to work on a scale that has no ends: $y = \log(-\log S)$
+# takes every value as $S$ goes from 1 to 0. We need the standard error of $y$. A small error in $S$
+# is multiplied by the slope of that function, which is $1/(S \log S)$, so we multiply the standard
+# error by the size of the slope.
+
+# %%
+y = np.log(-np.log(survival))
+y_error = error / abs(survival * np.log(survival))
+
+# %% [markdown]
+# Now go $z$ standard errors either way from $y$, and undo the two logarithms: $S = \exp(-e^y)$.
+# Whatever $y$ is, that lies between 0 and 1.
+
+# %%
+on_log_log = 1 - np.exp(-np.exp(y + margins * y_error))
+print("risk at 3: {:.0%} to {:.0%}".format(*on_log_log))
+
+# %% [markdown]
+# Adding a number to $y$ raises $S$ to a power. So the same limits can be written in one line, as
+# $1 - \hat S^{\,q}$ and $1 - \hat S^{\,1/q}$, and that is the paper's form. But its $q$ is not the
+# one that our steps give:
 #
 # $$q = \exp\frac{z\,V}{\log \hat S} \ \text{ as printed, but }\
 # q = \exp\frac{z \sqrt V}{\hat S \log \hat S} \ \text{ corrected.}$$
 #
-# Why correct it? The idea is to go $z$ standard errors either way on the scale of
-# $\log(-\log \hat S)$, which keeps the limits between 0 and 1. The slope of that function is
-# $1/(S \log S)$, and a standard error on the new scale is $\sqrt V$ times the size of the slope.
+# The printed one lacks the square root and a factor $\hat S$. Both slips make the limits narrower.
 
 
 # %%
@@ -269,27 +482,53 @@ def paper_limits(curve, t, corrected):
 
 
 # %% [markdown]
-# Limits of the form "estimate ± $z$ standard errors" are called *Wald* limits. The corrected ones
-# should equal the library's, here for the risk at 3 in our eight tests.
+# The corrected limits should equal those that we found step by step, and the library's Wald limits
+# too.
 
 # %%
 wald = ct.interval(lt.Risk(3), "wald", level=0.9)
-assert np.allclose(paper_limits(ct, 3, corrected=True), [wald.lower, wald.upper])
+assert np.allclose([on_log_log, paper_limits(ct, 3, corrected=True)], [wald.lower, wald.upper])
+print("as printed: {:.0%} to {:.0%}".format(*paper_limits(ct, 3, corrected=False)))
 
 # %% [markdown]
-# The third recipe, the *likelihood ratio* of Banerjee and Wellner (2001), needs no standard error.
-# Force the curve through a trial risk at $t$, and see how far the best log-likelihood drops. The
-# 90% limits keep every risk for which the drop is under 1.61/2. This is Lowtail's default for
-# current-status data, and you will build it in Exercise 5.
+# ### From the likelihood
+#
+# The third recipe is the *likelihood ratio*, which the [primer](00_primer.ipynb) used for a Weibull
+# curve. Choose a risk, and find the best curve that has this risk at $t$. Its log-likelihood falls
+# short of the maximum by some amount, the *drop*. The limits keep every risk whose drop is small
+# enough.
+#
+# How small? For 90% limits, the cut-off must be one that the drop at the *true* risk stays under in
+# 90% of series. In the primer, twice that drop behaved like the square of a standard normal
+# variable, whose 90th percentile is $1.645^2 = 2.71$. That rule is for curves with a few
+# parameters, and fails for pools that the data choose. Banerjee and Wellner (2001) found the
+# distribution that takes its place in a large series, and its 90th percentile is 1.61. So we keep
+# every risk for which twice the drop is under 1.61. This is Lowtail's default for current-status
+# data, and you will build it in Exercise 5.
+#
+# ### On real data
 #
 # We try all three on real data. Hoel and Walburg (1972) examined mice for lung tumours when they
 # died. These tumours do not kill, so the age at death plays the part of the stimulus, and the age
 # at onset is the threshold. One group lived in a conventional environment and one in a germ-free
-# one. The columns `l` and `u` are the bounds on each mouse's age at onset.
+# one. The columns `l` and `u` are the lower and upper bounds on each mouse's age at onset.
 
 # %%
 mice = pd.read_csv(nb.data("real/mice.csv")).replace({"ce": "conventional", "ge": "germ-free"})
 groups = {name: lt.turnbull(lt.Sample(rows["l"], rows["u"])) for name, rows in mice.groupby("grp")}
+
+# %% [markdown]
+# Our own iteration should find these curves too. On real data it creeps, because a mass that
+# belongs at zero only ever shrinks toward it. Here is the largest gap in risk between our curve and
+# the library's, after 2,000 steps.
+
+# %%
+for name, rows in mice.groupby("grp"):
+    ranges = rows["l"].to_numpy(), rows["u"].to_numpy()
+    risks = iterate(holding(*ranges), 2000).cumsum()
+    largest = np.abs(risks - groups[name].cdf(innermost(*ranges)[1])).max()
+    print(f"{name}: {largest:.3f}")
+    assert largest < 0.01
 
 
 # %% tags=["hide-input"]
@@ -304,9 +543,9 @@ def plot_limits(curve, ax, **labels):
     ax.label_outer()
 
 
-def shared_legend(axes):
+def shared_legend(axes, columns=5):
     handles = axes[0].get_legend_handles_labels()
-    axes[0].figure.legend(*handles, loc="lower center", ncols=5, columnspacing=1)
+    axes[0].figure.legend(*handles, loc="lower center", ncols=columns, columnspacing=1)
 
 
 _, axes = panels(1, 2, (9.6, 4), bottom=0.85, sharex=True, sharey=True)
@@ -317,10 +556,10 @@ shared_legend(axes)
 nb.show("mice")
 
 # %% [markdown]
-# *The mice.* The dark band is the formula as printed, and the pale one is its correction. Both
-# vanish where the estimate is 0 or 1, as if we were certain there, and a safety limit would be set
-# just where the risk is low. The green likelihood-ratio limits do not vanish. Few germ-free mice
-# died young, so theirs are wide at low ages. Here they are at 600 days.
+# *The mice.* The dark orange band is the formula as printed, and the pale one is its correction.
+# Both vanish where the estimate is 0 or 1, as if we were certain there, and a safety limit would be
+# set just where the risk is low. The green likelihood-ratio limits do not vanish. Few germ-free
+# mice died young, so theirs are wide at low ages. Here are the likelihood-ratio limits at 600 days.
 
 # %%
 for name, curve in groups.items():
@@ -333,12 +572,13 @@ for name, curve in groups.items():
 #
 # ## The paper's simulation
 #
-# ### Figures 1 and 2: the true curves
+# ### Figures 1 and 2, the true curves
 #
 # Thresholds are drawn from a normal distribution with mean 10 and standard deviation σ = 1, 3 or 5.
 # The paper also tried other *families* of distribution, without giving their parameters. We take
-# three smooth, skewed ones and a staircase of three equal steps, and give each the same mean and
-# standard deviation as the normal.
+# three smooth ones for positive values (the gamma, the Weibull and the lognormal) and a staircase
+# of three equal steps. The next cell gives each the same mean and standard deviation as the normal.
+# You need not follow its algebra, since its last line checks the result.
 
 # %%
 FAMILIES = ["normal", "gamma", "Weibull", "lognormal", "step"]
@@ -417,8 +657,9 @@ def joined(curve):
 #
 # $$L_1 = \int |\hat F - F|\,dt, \qquad L_2 = 100\,\frac{\int (\hat F - F)^2\,dt}{\int S^2\,dt}.$$
 #
-# The range of the integrals is not stated, but the paper's equation (4) implies a length of 20. On
-# our grid they become sums.
+# Here $\hat F$ is the estimate, and $F$ and $S$ are the true risk and survival. The divisor makes
+# $L_2$ free of the units of the stimulus. The range of the integrals is not stated, but the paper's
+# equation (4) implies a length of 20. On our grid they become sums.
 
 
 # %%
@@ -472,8 +713,8 @@ LARGER = [(100, 0), (120, 0), (140, 0), (160, 0), (160, 160), (640, 0), (640, 64
 # %% [markdown]
 # One *run* draws a long series of specimens, and analyses its first $n$ for every design. Sharing
 # the draws makes the comparisons between designs steadier. Beside the two errors we keep the $L_2$
-# error under two other readings of the paper, for the appendix: with steps in place of straight
-# lines, and over the range 2 to 20.
+# error under two other readings of the paper: with steps in place of straight lines, and over the
+# range 2 to 20. They serve only to audit the paper's table, and you can ignore them.
 
 
 # %%
@@ -511,7 +752,7 @@ def by_design(runs):
 
 
 # %% [markdown]
-# We make 1,000 runs for each σ. That takes minutes, so the summary is stored with the notebook. The
+# We made 1,000 runs for each σ. That takes minutes, so the summary is stored with the notebook. The
 # parameter `studies` at the top says whether to trust it, to check its first runs, or to redo it.
 # (In the message below, a *cell* is one setting, here a value of σ, and a *trial* is a run.)
 
@@ -523,8 +764,9 @@ design = table.query("n <= 80")
 
 # %% [markdown]
 # Before believing a simulation, try it on a case with a known answer. When every test is exact,
-# $\hat F(t)$ is just the share of the $n$ thresholds up to $t$. A sample proportion has variance
-# $F S / n$, and that is its mean squared error. Our straight lines should hardly change it.
+# $\hat F(t)$ is just the share of the $n$ thresholds up to $t$. A sample proportion is right on
+# average, so the mean of $(\hat F - F)^2$ is its variance, $F S / n$. Putting that into the formula
+# for $L_2$ gives the mean error. Our straight lines should hardly change it.
 
 # %%
 theory = 100 * (truth * (1 - truth) / 40).sum() / ((1 - truth) ** 2).sum()
@@ -535,7 +777,7 @@ print(f"mean L2 error at n = A = 40: {simulated['l2']:.2f}% simulated, {theory:.
 # %% [markdown]
 # They agree to within the chance variation of our runs.
 #
-# ### Figures 3 to 10: the mean errors
+# ### Figures 3 to 10, the mean errors
 
 # %% tags=["hide-input"]
 MEASURES = {"l2": "mean L2 error (%)", "l1": "mean L1 error (stimulus units)"}
@@ -617,10 +859,10 @@ assert (ratio.loc[[10, 20, 40, 80, 160, 640]].diff().dropna() > 0).all(axis=None
 assert (gap[1] < gap[5]).all() and (ratio[1] > ratio[5]).all()
 
 # %% [markdown]
-# ### Table 1: the bounds for σ = 5
+# ### Table 1, the bounds on the error
 #
 # This is the paper's only table, and the source of its advice. Each entry below is our bound on the
-# $L_2$ error, in per cent, with the paper's in brackets.
+# $L_2$ error at σ = 5, in per cent, with the paper's in brackets.
 
 # %%
 bounds = design.loc[5].query("exact <= 40")
@@ -631,8 +873,8 @@ shown.unstack(fill_value="").rename_axis(columns="A")
 
 # %% [markdown]
 # The top left entries are close, but ours is the higher nearly everywhere, and about twice the
-# paper's at the bottom right. The all-exact designs give a clue. Their error must fall as $1/n$, so
-# $n$ times the bound should be roughly steady.
+# paper's at the bottom right. The all-exact designs give a clue. Their error must fall as $1/n$,
+# like the variance $F S / n$, so $n$ times the bound should be roughly steady.
 
 # %%
 all_exact = bounds.query("n == exact").droplevel("exact")[["bound", "paper"]]
@@ -673,7 +915,8 @@ def distance(one, other):
 # %% [markdown]
 # Even a table made in just our way would lie at some distance from ours, by chance. So we again
 # draw sets of 100 runs, make a table from each, and note the usual distance and the one that only
-# 1% of them exceed. (The square root allows for the chance in our own table.)
+# 1% of them exceed. Our own table has a chance error too, with a tenth of the variance of one from
+# 100 runs. Variances add, so we multiply both distances by $\sqrt{1 + 1/10}$.
 
 
 # %%
@@ -690,7 +933,8 @@ def by_batch(runs):
 
 
 # %% [markdown]
-# For each size of batch, how far is the paper's table from ours, and how far would chance put it?
+# For each size of batch, how far would chance put a table from ours, usually and rarely, and how
+# far is the paper's?
 
 # %%
 batches = nb.stored_study(
@@ -716,9 +960,9 @@ nb.say(
 # ### How many tests are enough?
 #
 # Which designs keep the error under 5% in 19 series out of 20? Our own bounds are uncertain too.
-# With ten times the runs, their standard error is the noise over $\sqrt{10}$. We call a design
-# *enough* if its bound is two standard errors under 5, and *too close to call* if it is within two
-# either way.
+# The `noise` is the standard error of a bound from 100 runs. We have ten times as many, so ours is
+# the noise over $\sqrt{10}$. We call a design *enough* if its bound is two standard errors under 5,
+# and *too close to call* if it is within two either way.
 
 # %%
 table["se"] = table["noise"] * np.sqrt(100 / RUNS)
@@ -726,7 +970,7 @@ table["enough"] = table["bound"] + 2 * table["se"] < 5
 table["close"] = (table["bound"] - 5).abs() <= 2 * table["se"]
 
 # %% tags=["hide-input"]
-_, axes = panels(1, 3, (9.6, 4.4), sharey=True, gap=0.06)
+_, axes = panels(1, 3, (9.6, 4.7), bottom=0.85, sharey=True, gap=0.06)
 shades = plt.matplotlib.colors.ListedColormap(["white", (*YELLOW, 0.6), (*GREEN, 0.4)])
 for sd, ax in zip((5, 3, 1), axes):
     chart = table.loc[sd].query("n <= 80 and exact <= 40")
@@ -736,17 +980,20 @@ for sd, ax in zip((5, 3, 1), axes):
         ax.text(n, exact, f"{bound:.1f}", ha="center", va="center", fontsize=7.5)
     ax.set(xlabel="tests, n", title=f"σ = {sd}: bound on the L2 error (%)", xticks=SIZES)
 axes[0].set(ylabel="exact tests, A")
+for shade, meaning in zip(shades.colors, ["too few tests", "too close to call", "enough"]):
+    axes[0].fill_between([], [], facecolor=shade, edgecolor=INK, linewidth=0.4, label=meaning)
+shared_legend(axes)
 nb.show("planner_chart")
 
 # %% [markdown]
-# *The planner's chart.* Green designs are enough, and yellow ones are too close to call. Scale your
-# stimuli to run from 2 to 20, and choose the panel by σ; if in doubt, take σ = 5. Then find the
-# green design that costs least.
+# *The planner's chart.* Green designs are enough, and yellow ones are too close to call. The blank
+# corner would need more exact tests than tests. Scale your stimuli to run from 2 to 20, and choose
+# the panel by σ; if in doubt, take σ = 5. Then find the green design that costs least.
 #
 # At σ = 5, the paper's 60 to 70 censored tests are clearly too few. Its 20 exact tests are too
 # close to call, and so are 100 censored ones, beyond the edge of the chart. The cure for a close
-# call is more runs. We give each of these two designs 50,000, and find the standard error from how
-# much the bound varies among 50 separate parts of them.
+# call is more runs. We give each of these two designs 50,000. For a standard error, we split those
+# runs into 50 parts, find the bound in each, and take the standard error of the mean of the 50.
 
 
 # %%
@@ -848,12 +1095,14 @@ ranges.rename_axis(index=["stimuli from", "to"], columns=["n", "A"]).round(1)
 # the rise costs a censored series dearly, and more tests hardly mend it. Exact tests protect
 # against that, since in this simulation they reveal a threshold wherever it lies.
 #
-# ### Figures 11 and 12: the thorax and the head
+# ### Figures 11 and 12, the thorax and the head
 #
-# The paper ends with two real series of tests, which it does not print. In their place we use
-# *synthetic stand-ins*: invented data of the same kind, which show the method and say nothing about
-# real injuries. To use real tests, set `thorax_file` or `head_file` to a CSV file with a row for
-# each test, and the columns `stimulus` and `injured` (1 or 0).
+# The paper ends with two real series of tests, which it does not print. In one the stimulus is how
+# far the chest (the *thorax*) was pushed in, and in the other it is the head's acceleration, in
+# multiples of gravity (g). In their place we use *synthetic stand-ins*: invented data of the same
+# kind, which show the method and say nothing about real injuries. To use real tests, set
+# `thorax_file` or `head_file` to a CSV file with a row for each test, and the columns `stimulus`
+# and `injured` (1 or 0).
 
 # %%
 files, series, source = {"thorax": thorax_file, "head": head_file}, {}, {}
@@ -866,7 +1115,8 @@ for name, file in files.items():
 
 # %% [markdown]
 # The paper finds its limits wider at low stimuli, where it has few tests. To check, we average the
-# width of the corrected limits over the lower half of the range of stimuli, and over the upper.
+# width of the corrected limits over the lower half of the range of stimuli, and over the upper. A
+# width is the upper limit less the lower one, so it is the *height* of a band in the figure.
 
 # %%
 widths = {}
@@ -874,24 +1124,32 @@ for name, curve in series.items():
     values = recorded(curve.sample)
     lower, upper = paper_limits(curve, np.linspace(values.min(), values.max(), 200), True)
     widths[name] = (upper - lower).reshape(2, 100).mean(axis=1)
-    print(f"{name} ({source[name]}): {widths[name][0]:.2f} low, {widths[name][1]:.2f} high")
+    print(f"{name} ({source[name]}): lower half {widths[name][0]:.0%}, upper {widths[name][1]:.0%}")
 
 # %% tags=["hide-input"]
-_, axes = panels(1, 2, (9.6, 4.2), bottom=0.85, top=0.5, sharey=True)
+_, axes = panels(1, 2, (9.6, 4.4), bottom=1.05, top=0.5, sharey=True)
 units = ["deflection (fraction of chest depth)", "peak head acceleration (g)"]
+no_width = {}
 for number, (name, curve), unit, ax in zip((11, 12), series.items(), units, axes):
-    low, high = widths[name]
-    finding = "wider at low stimuli, as in" if low > high else "no wider at low stimuli, unlike"
-    title = f"Figure {number}: {name}, {curve.sample.n} tests ({source[name]})"
-    plot_limits(curve, ax, xlabel=unit, title=f"{title}\ncorrected limits {finding} the paper")
+    first, last = np.sort(recorded(curve.sample))[[0, -1]]
+    no_width[name] = np.mean(curve.standard_error(np.linspace(first, last, 200)[:100]) == 0)
+    title = f"Figure {number}: {name}, {curve.sample.n} tests ({source[name]})\n"
+    title += "pale band's mean height: lower half {:.0%}, upper half {:.0%}".format(*widths[name])
+    plot_limits(curve, ax, xlabel=unit)
+    ax.set_title(title, fontsize=9)
+    ax.axvline((first + last) / 2, color=INK, ls=":", lw=0.8, label="between the halves")
 axes[0].set_ylim(-0.02, 1.02)
-shared_legend(axes)
+shared_legend(axes, columns=3)
 nb.show("figure_11_12_thorax_and_head")
+nb.say(
+    "*Figures 11 and 12.* The bands are drawn as for the mice. A mean width can mislead. If none "
+    "of the lowest tests ends in injury, the estimate there is 0, and the corrected limits have no "
+    f"width at all. They have none over {no_width['thorax']:.0%} of the lower half for the thorax, "
+    f"and {no_width['head']:.0%} for the head. That pulls the mean down, however tall the band is "
+    "where it does appear. So few tests need not mean wide Wald limits."
+)
 
 # %% [markdown]
-# *Figures 11 and 12.* The bands are those of the mice. Few tests need not mean wide Wald limits: if
-# none of the lowest tests ends in injury, the estimate there is 0, and those limits have no width
-# at all.
 #
 # ## What the paper leaves open
 #
@@ -952,6 +1210,7 @@ for (risk, rows), ax in zip(coverage.groupby("risk"), axes):
     ax.set(xscale="log", xlabel="tests, n", title=f"where the true risk is {risk:.0%}")
     ax.set_xticks(rows["n"], rows["n"])
     ax.minorticks_off()
+axes[0].plot([], [], "--", color=COLOURS["truth"], label="the promise, 90%")
 axes[0].set(ylabel="coverage", ylim=(0, 1))
 shared_legend(axes)
 nb.show("coverage")
@@ -959,7 +1218,8 @@ nb.show("coverage")
 # %% [markdown]
 # *Coverage.* Limits that keep their promise lie on the dashed line. The printed ones are nowhere
 # near it. That may be a slip in the text alone: we cannot tell which formula drew the paper's
-# figures. Here are the numbers for 80 tests, with the mean widths, all in per cent.
+# figures. Here are the numbers for 80 tests, all in per cent. The first row is the share of
+# degenerate estimates, and then each recipe has a row for its coverage and one for its mean width.
 
 # %%
 rates = coverage.set_index(["risk", "n"])
@@ -969,8 +1229,8 @@ rates = coverage.set_index(["risk", "n"])
 tail = rates.loc[0.1, 80]
 assert (rates["printed"] < rates["corrected"]).all() and tail["corrected"] < tail["likelihood"]
 nb.say(
-    f"The corrected limits do well at the median, but cover only {tail['corrected']:.0%} at a risk "
-    f"of 10%, where the estimate is degenerate in {tail['degenerate']:.0%} of series. Over the "
+    f"The corrected limits do well at a risk of 50%, but cover only {tail['corrected']:.0%} at "
+    f"10%, where the estimate is degenerate in {tail['degenerate']:.0%} of series. Over the "
     f"whole figure the likelihood ratio covers {span(rates['likelihood'], '.0%')}. It is the one "
     "to use, but it too falls short at low and high risks in a small series."
 )
@@ -978,75 +1238,154 @@ nb.say(
 # %% [markdown]
 # ## Exercises
 #
-# **1.** An analyst has 80 current-status tests, and enters each injury as if its stimulus were the
-# exact threshold. Is the risk at 10 then too high or too low? Decide, and then try it with σ = 3.
+# Fill in the cell under each question and run it. Then run the folded cell after it, which checks
+# your answer.
+
+# %% [markdown]
+# **1.** An analyst has 1,000 current-status tests with σ = 3. She enters the non-injuries rightly,
+# but each injury as if its stimulus were the exact threshold. The true risk at 10 is 50%. Will hers
+# be too high or too low? Decide, and then set `mistaken_risk` to her estimate, as a fraction.
+
+# %% tags=["starter"]
+rng = np.random.default_rng(1)
+loads = rng.uniform(2, 20, 1000)
+hurt = rng.normal(10, 3, 1000) <= loads
+proper_risk = lt.turnbull(lt.Sample.current_status(loads, hurt)).cdf(10)
+mistaken_risk = None  # which kind of Sample has exact injuries and censored non-injuries?
 
 # %% tags=["solution"]
-rng, risks = np.random.default_rng(1), []
-for _ in range(100):
-    loads = rng.uniform(2, 20, 80)
-    hurt = rng.normal(10, 3, 80) <= loads
-    ways = lt.Sample.current_status(loads, hurt), lt.Sample.right_censored(loads, hurt)
-    risks.append([lt.turnbull(sample).cdf(10) for sample in ways])
-proper, mistaken = np.mean(risks, axis=0)
-assert mistaken < proper - 0.2
-print(f"true risk 50%; as censored {proper:.0%}; as exact {mistaken:.0%}")
+mistaken_risk = lt.turnbull(lt.Sample.right_censored(loads, hurt)).cdf(10)
+assert mistaken_risk < proper_risk - 0.2
+print(f"true risk 50%; as censored {proper_risk:.0%}; as exact {mistaken_risk:.0%}")
 
 # %% [markdown] tags=["solution"]
 # Far too low, which is the unsafe side. Every injured specimen is credited with surviving right up
-# to its stimulus. More tests would not help. (The proper figure is a little low too, partly because
-# `cdf` takes the lowest path through each grey box.)
+# to its stimulus. The series is already large, and more tests would not help.
+
+# %% tags=["check"]
+nb.check(
+    mistaken_risk,
+    stats.ecdf(stats.CensoredData(loads[hurt], right=loads[~hurt])).cdf.evaluate(10),
+    "Her data are of the kind in the section on the product limit.",
+    mistakes=[
+        (np.mean(loads <= 10), "That takes the non-injuries for exact thresholds too."),
+        (np.mean(loads[hurt] <= 10), "That drops the non-injuries. She keeps them, as censored."),
+    ],
+)
 
 # %% [markdown]
-# **2.** An exact test needs instruments that multiply its cost. At σ = 5, what is the cheapest
-# design that `table` marks as `enough`, if an exact test costs 2, 5 or 10 censored ones?
+# **2.** An exact test needs instruments, and costs as much as two censored ones. At σ = 5, what is
+# the cheapest design that `table` marks as `enough`? Give it as `cheapest = (n, A)`. How does the
+# choice change at five and at ten times the price?
+
+# %% tags=["starter"]
+able = table.loc[5].query("enough").reset_index()  # a row for each design, with `n` and `exact`
+cost = None  # of each design, in censored tests; remember that n includes the exact ones
+cheapest = None  # (n, A)
 
 # %% tags=["solution"]
-able = table.loc[5].query("enough").reset_index()
-for price in 2, 5, 10:
+for price in 10, 5, 2:
     cost = able["n"] + (price - 1) * able["exact"]
-    n, exact = able.loc[cost.idxmin(), ["n", "exact"]]
-    print(f"at {price} times the price: n = {n}, A = {exact}, for the cost of {cost.min()} tests")
-assert exact == 0
+    cheapest = tuple(able.loc[cost.idxmin(), ["n", "exact"]])
+    print(f"at {price} times the price: n = {cheapest[0]}, A = {cheapest[1]}, costing {cost.min()}")
 
 # %% [markdown] tags=["solution"]
 # The dearer exact tests are, the fewer we buy. Our grid is coarse, and leaves out the close calls.
 # The longer study showed that 100 censored tests are enough, so at five times the price exact
 # tests about break even, and at ten times censored tests alone are the better buy.
 
+# %% tags=["check"]
+enough = [key[1:] for key in table.index[table["enough"]] if key[0] == 5]
+nb.check(
+    cheapest,
+    lambda pair: tuple(pair) in enough and not any(sum(other) < sum(pair) for other in enough),
+    "Choose among the green designs in the left panel of the planner's chart.",
+    mistakes=[
+        (lambda pair: pair[0] < pair[1], "n counts all the tests, the exact ones too."),
+        (lambda pair: tuple(pair) in enough, "That design is enough, but another costs less."),
+        (lambda pair: table["close"][5, *pair], "That design is too close to call."),
+    ],
+)
+
 # %% [markdown]
-# **3.** The mean threshold is the area under $S$, so the $L_1$ error limits the error in the mean.
-# That is the paper's reason for reporting it. What do the curves in `groups` say about the mean age
-# of onset in each group of mice? Look at `undetermined` before you add up the masses.
+# **3.** A mean is a sum of values, each times its mass. But a curve does not say where in its
+# interval each mass lies. What are the least and the greatest mean age of onset that the germ-free
+# mice's curve allows? Put the two in `mean_ages`. Then try the conventional mice.
+
+# %% tags=["starter"]
+onset = groups["germ-free"]  # mass onset.mass[j] lies between onset.lower[j] and onset.upper[j]
+mean_ages = [None, None]  # in days: the least, and the greatest
 
 # %% tags=["solution"]
-for name, curve in groups.items():
-    print(f"{name}: between {curve.mass @ curve.lower:.0f} and {curve.mass @ curve.upper:.0f} days")
+for name, onset in groups.items():
+    mean_ages = [onset.mass @ onset.lower, onset.mass @ onset.upper]
+    print("{}: between {:.0f} and {:.0f} days".format(name, *mean_ages))
 
 # %% [markdown] tags=["solution"]
-# Even before sampling error, the mean is only known to lie in a range, because each mass may sit
-# anywhere in its interval. If the oldest mouse had no tumour, the last interval never ends, and
-# neither does the range. A finite mean then comes from an assumption, not from the data.
+# Even before sampling error, the mean is only known to lie in a range. If the oldest mouse had no
+# tumour, the last interval never ends, and neither does the range. A finite mean then comes from an
+# assumption, not from the data. A mean is also the area under $S$, so the $L_1$ error limits the
+# error in the mean, which is the paper's reason for reporting it.
+
+# %% tags=["check"]
+germ_free = groups["germ-free"]
+lowest_path, highest_path = germ_free.bounds(np.arange(0.5, 1200))  # a mean is the area under S
+nb.check(
+    mean_ages,
+    [(1 - highest_path).sum(), (1 - lowest_path).sum()],
+    "Put every mass at one end of its interval, and then at the other.",
+    mistakes=[
+        ([germ_free.lower.mean(), germ_free.upper.mean()], "Weight each interval by its mass."),
+        (lambda ages: np.isinf(ages[1]), "Those are the conventional mice."),
+    ],
+    rtol=0.002,
+)
 
 # %% [markdown]
-# **4.** Suppose that all the injuries lie above all the non-injuries. What do the CT estimate, the
-# corrected limits and the likelihood-ratio limits say? Try ten tests.
+# **4.** Ten tests have the stimuli 1 to 10, and only the top five end in injury. The estimated risk
+# at 4.5 is then 0. Set `highest_risk` to its upper 90% likelihood-ratio limit, as a fraction. What
+# do the paper's corrected limits say there?
+
+# %% tags=["starter"]
+apart = lt.turnbull(lt.Sample.current_status(range(1, 11), [0] * 5 + [1] * 5))
+highest_risk = None  # ask apart.interval, as we did for the mice at 600 days
 
 # %% tags=["solution"]
-apart = lt.turnbull(lt.Sample.current_status(range(1, 11), [0] * 5 + [1] * 5))
-print("corrected limits at 4.5: {:.0%} to {:.0%}".format(*paper_limits(apart, 4.5, True)))
-apart.interval(lt.Risk([2.5, 4.5, 6.5]), level=0.9)
+highest_risk = apart.interval(lt.Risk(4.5), level=0.9).upper
+print(f"likelihood ratio: up to {highest_risk:.0%}")
+print("corrected limits: {:.0%} to {:.0%}".format(*paper_limits(apart, 4.5, True)))
 
 # %% [markdown] tags=["solution"]
 # The estimate leaps from 0 to 1 somewhere in (5, 6], and the corrected limits claim certainty on
 # either side. The likelihood ratio allows a real risk below the leap, as five tests should.
 
+# %% tags=["check"]
+nb.check(
+    highest_risk,
+    1 - np.exp(-1.61 / 2),  # by algebra: only the survivor at 5 speaks against a risk at 4.5
+    "Ask for the interval of lt.Risk(4.5), and take its upper end.",
+    mistakes=[
+        (0, "That is the estimate, or the corrected limit. Use the likelihood ratio."),
+        (lambda risk: 0.65 < risk < 0.7, "That is the 95% limit, the default. Set the level."),
+    ],
+)
+
 # %% [markdown]
-# **5.** Build the likelihood-ratio limits for the risk at 4.5 in our eight tests. First write the
-# log-likelihood of any list of eight risks, and check it against `ct.loglik`. To force the curve
-# through a risk $r$, pool the tests on each side of 4.5 separately (`isotonic_regression` does it),
-# and then cap the lower side at $r$ and raise the upper side to at least $r$. Find the two values
-# of $r$ at which the log-likelihood has dropped by 1.61/2, and check them against `ct.interval`.
+# **5.** Build the 90% likelihood-ratio limits for the risk at 4.5 in our eight tests, and put them
+# in `own_limits`. The function `forced` gives the best curve that has the risk $r$ there. It pools
+# the tests on each side of 4.5 separately, and then caps the lower side at $r$ and raises the upper
+# side to at least $r$. Write the log-likelihood of any eight risks, and find the two values of $r$
+# at which twice the drop from `ct.loglik` is 1.61.
+
+
+# %% tags=["starter"]
+def forced(r):
+    below, above = isotonic_regression(injured[:4]).x, isotonic_regression(injured[4:]).x
+    return np.r_[np.minimum(below, r), np.maximum(above, r)]  # the risks at the eight stimuli
+
+
+# brentq(f, a, b) finds where f crosses zero between a and b. The drop is zero at r = 0.5.
+own_limits = [None, None]  # one below 0.5, and one above
 
 
 # %% tags=["solution"]
@@ -1058,25 +1397,70 @@ assert np.isclose(loglik(ct.cdf(stimulus)), ct.loglik)
 
 # %% [markdown] tags=["solution"]
 # An injury has probability $F$ and a non-injury $1 - F$. The drop is zero at a risk of one half,
-# which lies in the grey box, and grows on either side. So `brentq`, which finds where a function
-# crosses zero, can look for one limit on each side of it.
+# which lies in the grey box, and grows on either side. So `brentq` can look for one limit on each
+# side of it.
 
 
 # %% tags=["solution"]
 def spare(r):
-    below, above = isotonic_regression(injured[:4]).x, isotonic_regression(injured[4:]).x
-    forced = np.r_[np.minimum(below, r), np.maximum(above, r)]
-    return 1.61 / 2 - (ct.loglik - loglik(forced))
+    return 1.61 - 2 * (ct.loglik - loglik(forced(r)))
 
 
-# %% tags=["solution"]
-library = ct.interval(lt.Risk(4.5), level=0.9)
-ours = brentq(spare, 0.001, 0.5), brentq(spare, 0.5, 0.999)
-assert np.allclose(ours, [library.lower, library.upper])
-library
+own_limits = [brentq(spare, 0.001, 0.5), brentq(spare, 0.5, 0.999)]
+print("{:.0%} to {:.0%}".format(*own_limits))
 
 # %% [markdown] tags=["solution"]
-# The two agree. Eight tests say very little about the risk, and honest limits show it.
+# Eight tests say very little about the risk, and honest limits show it.
+
+# %% tags=["check"]
+library = ct.interval(lt.Risk(4.5), level=0.9)
+nb.check(
+    own_limits,
+    [library.lower, library.upper],
+    "An injury has the probability F, and a non-injury 1 - F. Add up their logarithms.",
+    mistakes=[
+        (
+            lambda found: 0 < found[0] < library.lower and library.upper < found[1] < 1,
+            "Those are too wide. It is twice the drop that must equal 1.61.",
+        ),
+    ],
+)
+
+# %% [markdown]
+# **6.** Six more specimens have the ranges below. Find their innermost intervals on paper, and
+# write out the table of ones and zeros. Then run Turnbull's iteration on your table until it
+# settles, and put the masses in `own_masses`, from left to right.
+
+# %% tags=["starter"]
+opens, closes = [0, 1, 1, 3, 4, 4], [2, 4, 6, 4, 6, 7]  # the ranges (0, 2], (1, 4], and so on
+own_holds = None  # an np.array, with a row for each specimen and a column for each interval
+own_masses = None  # `iterate` repeats the step
+
+# %% tags=["solution"]
+own_holds = np.array([[1, 0, 0], [1, 1, 0], [1, 1, 1], [0, 1, 0], [0, 0, 1], [0, 0, 1]])
+own_masses = iterate(own_holds, 100)
+assert np.allclose(pull(own_masses, own_holds), 1)
+own_masses.round(3)
+
+# %% [markdown] tags=["solution"]
+# The intervals are (1, 2], (3, 4] and (4, 6]. The last two touch but share no value, so they are
+# separate. Every pull is 1, so this is the maximum.
+
+# %% tags=["check"]
+best = lt.turnbull(lt.Sample(opens, closes)).mass
+nb.check(
+    own_masses,
+    best,
+    "Check each row of your table, and take more steps, until the masses stop changing.",
+    mistakes=[
+        (lambda found: len(found) < len(best), "Ranges that only touch, as at 4, share no value."),
+        (best.cumsum(), "Those are the risks. Give the mass of each interval."),
+    ],
+)
+
+# %% [markdown]
+# **Next:** [How weak is the weakest board in a hundred?](03_wood_plastic_composites.ipynb) goes
+# further into the low tail, and compares nine bootstrap intervals there.
 
 # %% [markdown]
 # ## Appendix: the scorecard

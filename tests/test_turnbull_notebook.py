@@ -1,14 +1,83 @@
-"""The risk-curve notebook, on a reader's own files."""
+"""The risk-curve notebook: its hand-built iterations, and a reader's own files."""
 
+import ast
 import subprocess
 import sys
+from itertools import pairwise, product
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 
+import lowtail as lt
+from lowtail.base.paths import NOTEBOOKS
+
 NAME = "02_risk_curve_boundaries"
+
+
+@pytest.fixture
+def lesson():
+    """The notebook's functions, and the constants of its ECT step, with nothing else run."""
+    tree = ast.parse((NOTEBOOKS / f"{NAME}.py").read_text("utf-8"))
+    constants = {"TINY", "n_exact", "n_left", "n_right"}
+    tree.body = [
+        node
+        for node in tree.body
+        if isinstance(node, ast.FunctionDef)
+        or (isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) in constants)
+    ]
+    names = {"np": np, "pairwise": pairwise}
+    exec(compile(tree, NAME, "exec"), names)
+    return names
+
+
+def steps(lesson, mass, count):
+    with np.errstate(divide="raise", invalid="raise", over="raise"):
+        for _ in range(count):
+            mass = lesson["ect_step"](mass)
+            assert np.isfinite(mass).all() and mass.min() >= 0 and mass.sum() <= 1 + 1e-9
+    return mass
+
+
+@pytest.mark.parametrize("empty", [0, 1e-320, 1e-13])
+def test_the_ect_step_gives_masses_from_any_guess(lesson, empty):
+    for used in product([False, True], repeat=7):
+        guess = np.where(used, 1 / max(sum(used), 1), empty)
+        assert steps(lesson, guess, 3).sum() == pytest.approx(1)
+
+
+def test_the_ect_step_gives_masses_for_any_counts(lesson):
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        lesson["n_exact"], lesson["n_left"], lesson["n_right"] = rng.poisson(0.4, (3, 5))
+        steps(lesson, rng.multinomial(3, [0.2] * 5) / 3, 10)
+
+
+def test_the_ect_step_keeps_an_injury_that_the_guess_rules_out(lesson):
+    lesson["n_exact"], lesson["n_left"], lesson["n_right"] = np.array([[0, 1], [3, 0], [0, 0]])
+    assert steps(lesson, np.array([0.0, 1.0]), 1) == pytest.approx([0.75, 0.25])
+
+
+def test_the_ect_step_reaches_the_maximum_when_the_first_test_is_a_survivor(lesson):
+    lesson["n_exact"], lesson["n_left"], lesson["n_right"] = np.array(
+        [[0, 1, 0, 1], [0, 0, 2, 0], [1, 0, 1, 0]]
+    )
+    curve = lt.turnbull(lt.Sample([1, 2, 0, 0, 3, 4], [np.inf, 2, 3, 3, np.inf, 4]))
+    mass = steps(lesson, np.full(4, 0.25), 500)
+    assert mass.cumsum() == pytest.approx(curve.cdf([1, 2, 3, 4]), abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_lessons_turnbull_iteration_is_the_librarys_estimate(lesson, seed):
+    rng = np.random.default_rng(seed)
+    low = rng.integers(0, 8, 15).astype(float)  # whole numbers, so that ends tie
+    high = low + rng.choice([1, 2, 4, np.inf], 15)
+    curve, holds = lt.turnbull(lt.Sample(low, high)), lesson["holding"](low, high)
+    mass, (_, stops) = lesson["iterate"](holds, 2000), lesson["innermost"](low, high)
+    assert mass.cumsum() == pytest.approx(curve.cdf(stops), abs=2e-3)
+    assert np.log(holds @ mass).sum() == pytest.approx(curve.loglik, abs=1e-4)
+    assert lesson["pull"](mass, holds).max() == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.slow

@@ -52,6 +52,13 @@ def test_the_stand_ins_have_what_the_paper_publishes():
     assert np.linalg.matrix_rank(candidates.assign(intercept=1)) == 32
 
 
+def test_the_loans_are_as_described():
+    loans = pd.read_csv(DATA / "real/lending_club.csv")
+    bad = loans.query("bad == 1").set_index("sub_grade")["count"]
+    assert (loans["count"].sum(), bad.sum(), len(bad)) == (9857, 517, 35)
+    assert list(bad.index[bad == 1]) == ["A2", "A4", "G5"]
+
+
 @pytest.mark.slow
 def test_other_files_replace_the_data_and_the_labels(tmp_path):
     rng = np.random.default_rng(0)

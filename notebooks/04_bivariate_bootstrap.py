@@ -25,6 +25,7 @@
 # the formula that simulates its patients, and to a step that loses those still alive. We go on to
 # the estimate, and find that the mixed rows need random weights, or the intervals are far too
 # narrow. Trust in a good guess then cuts the error, and much trust in a bad one misleads.
+# Last, we try the method on real patients, who illustrate it and are no evidence about the paper.
 #
 # **You will learn** to estimate a joint distribution from censored data, to simulate two dependent
 # times, to update a guess by Bayes' rule, and why an answer must not grow more certain when you
@@ -61,7 +62,8 @@ rng = np.random.default_rng(seed)
 # time $y$. To keep things definite we follow one value throughout, $F(2, 0.5)$.
 #
 # The paper prints its "observed" data in full, as Table 2.1. It simulated them, so the times have
-# no unit, and we can later compare estimates with the truth.
+# no unit, and we can later compare estimates with the truth. A `MarkedSample` holds the three
+# columns.
 
 # %%
 POINT = 2, 0.5
@@ -80,8 +82,8 @@ observed
 # in equal parts.
 #
 # One pass through the rows, in order of time, does this. At a death, the *hazard* is one over the
-# number of patients still being followed; at a censoring it is zero. Each row takes that fraction
-# of the mass that is left.
+# number of patients still being followed, counting the one who dies; at a censoring it is zero.
+# Each row takes that fraction of the mass that the earlier rows have `left`.
 
 
 # %%
@@ -98,7 +100,7 @@ def with_masses(sample):
 # %%
 five = with_masses(observed[3:8])
 assert np.allclose(five["mass"], [1 / 5, 0, 4 / 15, 4 / 15, 4 / 15])
-five.round(3)
+five.reset_index(drop=True).round(3)
 
 # %% [markdown]
 # The first death keeps its fifth. The censored patient's fifth is split among the three who come
@@ -152,7 +154,7 @@ nb.show("masses_of_table_2_1")
 #
 # ## The paper's tables
 #
-# The paper takes three steps. It simulates the observed rows (Table 2.1), fits the guess and
+# The paper has three parts. It simulates the observed rows (Table 2.1), fits the guess and
 # simulates fake rows from it (Table 2.2), and mixes the two. It has no figures, so those below are
 # ours.
 #
@@ -163,12 +165,14 @@ nb.show("masses_of_table_2_1")
 # that you want it to have alone, its *margin*.
 #
 # The paper uses Frank's copula. It has one parameter, $a$, and the dependence grows as $a$ falls
-# from 1 to 0. From independent uniform numbers $u$ and $v$, its steps 2 and 3 form
+# from 1 to 0. The paper's recipe has numbered steps. Step 1 draws two independent uniform numbers,
+# $u$ and $v$. Step 2 forms a working value $t$, and step 3 forms the two times:
 #
 # $$t = au + (1 - a)v, \qquad y = \log_a \frac{t}{t + (1 - a)v}, \qquad x = -2\log(1 - u).$$
 #
-# The pair $(u, y)$ should follow the copula, so the mark $y$ should be uniform. The last formula
-# stretches $u$ into an exponential time with mean 2. Here are the first two, as they are printed.
+# Here $\log_a z$ means $\log z / \log a$. The pair $(u, y)$ should follow the copula, so the mark
+# $y$ should be uniform. The last formula stretches $u$ into an exponential time with mean 2. We
+# code the formulas for $t$ and $y$ as they are printed.
 
 
 # %%
@@ -185,8 +189,12 @@ def as_printed(size, a):
 # $$C(y \mid u) = \frac{a^u (a^y - 1)}{a + a^{u + y} - a^u - a^y}.$$
 #
 # To draw from a distribution, set its distribution function equal to a uniform number, and solve.
-# Solving $C(y \mid u) = v$ gives the paper's formula for $y$, but with $t = a^u + (a - a^u)v$. That
-# is what the library uses. It takes $-\log a$ as its measure of dependence.
+# So we set $C(y \mid u) = v$, multiply out, and gather the terms in $a^y$:
+#
+# $$a^y = \frac{t}{t + (1 - a)v}, \qquad \text{where } t = a^u + (a - a^u)v.$$
+#
+# That is the paper's formula for $y$, but with another $t$. The library uses this corrected step 2.
+# It takes $-\log a$ as its measure of dependence.
 
 
 # %%
@@ -199,7 +207,8 @@ def corrected(size, a):
 # two rows are in the same order in both columns, less the chance that they are not. It is 1 if the
 # columns always rise together, 0 if they are independent, and negative if one falls as the other
 # rises. The *gap from uniform* is the largest difference between the marks' distribution function
-# and the uniform one. It should be near 0.
+# and the uniform one, which SciPy calls the Kolmogorov–Smirnov statistic (`ks_1samp`). It should be
+# near 0.
 
 
 # %%
@@ -226,8 +235,9 @@ tried.round(2)
 #
 # Two more steps make a table. A patient cannot fall ill after dying, so pairs with $y > x$ are
 # discarded. The rest are censored at exponential times with mean 8. (The paper writes
-# "$\lambda = 2$" and "$\lambda = 8$". These must be means: as rates they would censor four rows in
-# five, where it expects one.) The library's `frank_data` does all of this.
+# "$\lambda = 2$" and "$\lambda = 8$". That letter usually stands for an exponential's *rate*, which
+# is one over its mean. But these must be means: as rates they would censor four rows in five, where
+# it expects one.) The library's `frank_data` does all of this.
 #
 # The paper does not give its $a$, so we infer it from Table 2.1. We choose the power of ten whose
 # failures have the $\tau$ nearest to that of the table's failures.
@@ -272,14 +282,37 @@ nb.show("figure_1_generator_as_printed_and_corrected")
 # *Figure 1.* Neither printed cloud looks like Table 2.1, which sits well inside the corrected one.
 # So the slip seems to be in the text, and not in the author's program.
 #
+# #### The observed table beside ours
+#
+# We cannot repeat the paper's random numbers, so we compare summaries. Our sample from the
+# corrected generator is large, and shows where a table of 50 rows should lie, give or take its
+# luck.
+
+
+# %%
+def summary(sample):
+    seen = sample[sample.delta]
+    deaths = {"mean x": seen.x.mean(), "mean y": seen.y.mean(), "Kendall's τ": tau(seen)}
+    return {"rows": len(sample), "share censored": 1 - sample.delta.mean()} | deaths
+
+
+# %%
+pd.DataFrame(map(summary, [observed, generated[6]]), ["Table 2.1, published", "ours"]).round(2)
+
+# %% [markdown]
+# The last three columns describe the failures. The two values of $\tau$ must agree, because we
+# chose $a$ to make them.
+#
 # ### The truth behind Table 2.1
 #
 # To judge an estimate we need the true $F$. The paper describes the margins as exponential and
 # uniform. That holds before the pairs to the left of the dashed line are discarded, but those are
 # mostly early deaths, so it does not quite hold afterwards.
 #
-# Given $u$, a pair is kept with a mark of at most $y$ if its mark is below both $y$ and its own
-# time. The chance of that is $C$ at the smaller of the two, or at 1 if both are larger.
+# Fix $u$, and with it the time of death, $-2\log(1 - u)$. The pair is kept if its mark is below
+# that time, and it counts towards $F(x, y)$ only if its mark is also at most $y$. No mark is
+# above 1. So we need the chance that the mark is below the least of these three, which is $C$ at
+# that value. (In NumPy, `log1p(z)` is $\log(1 + z)$, and `expm1(z)` is $e^z - 1$.)
 
 
 # %%
@@ -333,16 +366,21 @@ means.round(3)
 # rows instead, which take in the zeros that stand for unseen marks. Either way the two values of
 # $\theta$ are far apart, a first warning that the guess does not suit these data.
 #
-# The paper centres its prior between the two. It uses a *gamma* distribution, whose density is
-# proportional to $\theta^{s - 1} e^{-r\theta}$ and whose mean is $s/r$, with shape $s = 5$ and rate
-# $r = 2.7$. We write that Gamma(5, 2.7).
+# The paper centres its prior between the two values of $\theta$. It uses a *gamma* distribution,
+# whose density is proportional to $\theta^{s - 1} e^{-r\theta}$ and whose mean is $s/r$, with shape
+# $s = 5$ and rate $r = 2.7$. We write that Gamma(5, 2.7).
 #
 # ### The posterior
 #
 # Belief after the data is the *posterior*. By Bayes' rule its density is proportional to the prior
 # times the likelihood. Each failure contributes $\theta^2 e^{-\theta x}$ to the likelihood.
-# Multiplying a gamma density by that gives another gamma density, with 2 added to the shape and $x$
-# added to the rate. So the failures alone lead to this posterior:
+# Multiplying a gamma density by that gives
+#
+# $$\theta^{s - 1} e^{-r\theta} \cdot \theta^2 e^{-\theta x}
+# = \theta^{(s + 2) - 1} e^{-(r + x)\theta}.$$
+#
+# This is another gamma density, with 2 added to the shape and $x$ added to the rate. We do that
+# once for each failure, and so the failures alone lead to this posterior:
 
 # %%
 PRIOR = {"shape": 5, "rate": 2.7}
@@ -351,17 +389,21 @@ printed
 
 # %% [markdown]
 # That is the paper's result, its equation (2.10). But a censored patient contributes too: the
-# chance of living beyond $x$, which is $(1 + \theta x)e^{-\theta x}$. The paper derives this, and
-# collects such factors in a function $T(\theta)$. It then leaves $T(\theta)$ out of the last line
-# of (2.10), although it depends on $\theta$.
+# chance of living beyond $x$. Either they are not yet ill, with chance $e^{-\theta x}$, or they are
+# ill and still alive, with chance $\theta x e^{-\theta x}$. The sum is
+# $(1 + \theta x)e^{-\theta x}$. The paper derives this, and collects such factors in a function
+# $T(\theta)$. It then leaves $T(\theta)$ out of the last line of (2.10), although it depends on
+# $\theta$.
 #
-# Keeping it is not hard. Multiply out the product of the terms $(1 + \theta x)$, and each power of
-# $\theta$ gives one gamma density. The exact posterior is a weighted average, or *mixture*, of
-# them.
+# Keeping it is not hard. One censored patient adds $x$ to the rate, and splits a gamma density in
+# two: the 1 in $(1 + \theta x)$ leaves the shape alone, and the $\theta x$ adds one to it. With ten
+# such patients the shape can gain anything from 0 to 10. The exact posterior is a weighted average,
+# or *mixture*, of those eleven gamma densities.
 
 # %%
 exact = bivariate.posterior(observed, **PRIOR)
 shift = (printed.mean - exact.mean) / exact.sd
+assert len(exact.shapes) == 11
 exact
 
 # %% tags=["hide-input"]
@@ -386,28 +428,30 @@ nb.say(
 # fake rows should be censored as often as the observed ones. Suppose that censoring times are
 # exponential with rate $\lambda$. Each wait then ends before the censoring with chance
 # $\theta/(\theta + \lambda)$, and a death is seen only if both do. We set the square of that chance
-# equal to the observed fraction of failures, and solve for $\lambda$.
+# equal to the observed fraction of failures, $d/n$, and solve for $\lambda$:
+#
+# $$\left(\frac{\theta}{\theta + \lambda}\right)^2 = \frac dn, \qquad
+# \lambda = \left(\sqrt{n/d} - 1\right)\theta.$$
 
 # %%
 multiple = np.sqrt(n / len(failed)) - 1
 print(f"λ = {multiple:.3f} θ")
 
 # %% [markdown]
-# The library's `fake_data` does this. Here are 50 rows made in the paper's way, with $\theta$ from
-# the printed posterior.
+# #### The fake table beside ours
+#
+# The library's `fake_data` does this. We make 50 rows in the paper's way, with $\theta$ from the
+# printed posterior, and set them beside the paper's own draw, its Table 2.2.
 
 # %%
-bivariate.fake_data(50, printed.draw(1, rng=rng).item(), censored=0.2, rng=rng)
-
-# %% [markdown]
-# The paper's own draw is its Table 2.2. We cannot repeat its random numbers, so we read that table
-# and use it below. The appendix checks that it could have come from the guess.
-
-# %%
+our_fake = bivariate.fake_data(50, printed.draw(1, rng=rng).item(), censored=0.2, rng=rng)
 fake = bivariate.MarkedSample(**pd.read_csv(nb.data("published/kwon_fake_rows.csv")))
-fake
+pd.DataFrame(map(summary, [fake, our_fake]), ["Table 2.2, published", "ours"]).round(2)
 
 # %% [markdown]
+# Each table has its own $\theta$ and its own luck, so the two need not be close. We use the paper's
+# from here on.
+#
 # ### Mimic data and a bootstrap set
 #
 # The paper's example is a set of $b = 200$ rows with faith $\alpha = 10$. That needs more observed
@@ -442,6 +486,7 @@ for ax, (title, pair) in zip(axes, panels.items()):
         ax.plot(part.x[seen], part.y[seen], "o", color=colour, markersize=4, alpha=0.6, label=name)
         ax.plot(part.x[~seen], part.y[~seen], ">", color=colour, markersize=4, alpha=0.6)
     ax.set(title=title, xlabel=TIME)
+axes[0].plot([], [], ">", color=GREY, markersize=4, label="censored, of either kind")
 axes[0].set(ylabel=MARK)
 axes[0].legend()
 nb.show("figure_3_observed_fake_and_bootstrap_set")
@@ -458,9 +503,10 @@ nb.show("figure_3_observed_fake_and_bootstrap_set")
 # The paper ends with the sets. The obvious next step is to estimate $F(2, 0.5)$ from each, and take
 # the middle 95% of the estimates as an interval.
 #
-# We have a yardstick for the result. The patients and the guess together are worth
-# $N = n + \alpha$ patients. A proportion $p$ among $N$ patients has a standard error of
-# $\sqrt{p(1 - p)/N}$, and censoring can only add to that.
+# We have a yardstick for the result. The patients and the guess together are worth $N = n + \alpha$
+# patients. A proportion $p$ among $N$ patients has a standard error of $\sqrt{p(1 - p)/N}$, and
+# censoring can only add to that. A 95% interval reaches 1.96 standard errors to each side, so it
+# should be at least $2 \times 1.96$ of them wide.
 
 # %%
 dealt = np.quantile([bivariate.huang_louis(each.sample, *POINT) for each in sets], [0.025, 0.975])
@@ -481,16 +527,21 @@ print(f"{n + 10} patients would give a width of about {yardstick:.2f}")
 # Draw each weight from a gamma distribution with shape $c$, and divide by their sum. These are
 # *Dirichlet weights*. With $c = 1$ they are the primer's exponential weights. A smaller $c$ makes
 # them more uneven, and with $c = \infty$ they are all equal. Leaving censoring aside, the weighted
-# share of the rows that fall in our box has variance
+# share of the rows that fall in our box has the variance below, which we quote without proof. Here
+# $p$ is the chance that one row falls in the box.
 #
 # $$p(1 - p)\left\{\frac1b + \frac{1 - 1/b}{bc + 1}\right\}.$$
 #
-# The first term comes from drawing the rows, and the second from weighting them. Under the
-# Dirichlet process prior the right variance is $p(1 - p)/(N + 1)$, almost our yardstick's. For any
-# fixed $c$ the formula misses it, and falls to 0 as $b$ grows. So $c$ must shrink with $b$. Muliere
-# and Secchi's $c = N/b$ gives too much variance at first, and settles on the right value. Setting
-# the two variances equal gives $c = N/(b - N - 1)$, for any $b$ above $N + 1$. That is the
-# library's default. We compare four choices.
+# The first term comes from drawing the rows, and the second from weighting them. We want their sum
+# to be $p(1 - p)/(N + 1)$. That is the posterior variance under a Dirichlet process prior, and
+# almost the square of our yardstick's standard error. There are four choices to compare.
+#
+# - With no weights, the second term is 0, and the variance falls to 0 as $b$ grows.
+# - With $c = 1$, or any other fixed $c$, both terms fall to 0. So $c$ must shrink as $b$ grows.
+# - Muliere and Secchi's $c = N/b$ makes $bc + 1$ equal to $N + 1$. The variance is then too large
+#   for small $b$, and settles on the right value as $1/b$ fades.
+# - Setting the braces equal to $1/(N + 1)$ and solving gives $c = N/(b - N - 1)$, which is right
+#   for any $b$ above $N + 1$. That is the library's default.
 
 # %%
 WEIGHTS = {
@@ -502,9 +553,9 @@ WEIGHTS = {
 
 # %% [markdown]
 # The library's `posterior_bootstrap` draws many sets, weights them, and takes the Huang–Louis
-# estimate of each. Those estimates serve as draws from the posterior of $F(2, 0.5)$, and their
-# middle 95% gives the *limits*. It calls $c$ the `concentration`. We leave the guess out at first,
-# so $\alpha = 0$ and $N = n$.
+# estimate of each. One weighted set is a *replicate*. The estimates serve as draws from the
+# posterior of $F(2, 0.5)$, and their middle 95% gives the *limits*. It calls $c$ the
+# `concentration`. We leave the guess out at first, so $\alpha = 0$ and $N = n$.
 
 
 # %%
@@ -535,7 +586,8 @@ nb.show("figure_4_width_against_set_size")
 
 # %% [markdown]
 # *Figure 4.* The data are the same throughout. A line that keeps falling is a method that mistakes
-# computing for evidence. The library's choice stays level, and we use it from here on.
+# computing for evidence. With $c = N/b$ the width starts too large, and then settles. The library's
+# choice, $c = N/(b - N - 1)$, stays about level, and we use it from here on.
 #
 # ### The whole surface
 #
@@ -606,17 +658,19 @@ assert (most.width < none.width).all()
 _, axes = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True)
 for k, (ax, y) in enumerate(zip(axes, MARKS)):
     mean, lower, upper = np.array([[s.estimate[k], s.lower[k], s.upper[k]] for s in by_faith]).T
-    ax.errorbar(list(map(str, FAITHS)), mean, [mean - lower, upper - mean], fmt="o", color=BLUE)
+    bars, label = [mean - lower, upper - mean], "posterior mean and 95% limits"
+    ax.errorbar(list(map(str, FAITHS)), mean, bars, fmt="o", color=BLUE, label=label)
     ax.axhline(frank_truth(2, y), color=COLOURS["truth"], linestyle="--", label="truth")
     ax.axhline(guessed[k], color=PURPLE, linestyle=":", label="the guess alone")
     ax.set(xlabel="faith α (patients)", title=f"F(2, {y})")
 axes[0].set(ylabel="probability")
-axes[0].legend(loc="upper right", ncols=2)
+axes[1].legend(loc="lower left")
 nb.show("figure_6_sensitivity_to_faith")
 
 # %% [markdown]
-# *Figure 6.* Posterior means with 95% limits. As faith grows, the estimate moves towards the guess
-# and the limits close in. They close in whether or not the guess is right, and here it is wrong.
+# *Figure 6.* A faith of a few patients changes little. As it grows further, the estimate moves
+# towards the guess and the limits close in. They close in whether or not the guess is right, and
+# here it is wrong.
 #
 # ### Do the limits cover?
 #
@@ -654,8 +708,8 @@ assert (covered.iloc[:, :2] < 0.9).all(axis=None) and (covered.iloc[:, 2:] > 0.9
 print(f"a coverage near 95% has a standard error of {np.sqrt(0.95 * 0.05 / trials):.1%} here")
 
 # %% [markdown]
-# Only the last two columns come near what they promise. In the first two, more computing makes the
-# answer worse.
+# Only the last two columns come near the 95% that they promise. In the first two, larger sets make
+# the coverage worse.
 #
 # ### Does faith pay?
 #
@@ -744,11 +798,13 @@ for ax, column, label in zip(axes, ["rmse", "coverage"], ["root mean squared err
         ax.plot(overall.loc[guess, column].values, "o-", color=colour, label=f"guess is {guess}")
     ax.set(xlabel="faith α (patients)", ylabel=label)
 plots.coverage_axis(axes[1], 0.95)
+axes[1].plot([], [], color=GREY, linewidth=0.7, label="one of the nine points")
+axes[1].plot([], [], "--", color=COLOURS["truth"], label="the promised 95%")
 axes[1].legend(loc="lower left")
 nb.show("figure_7_error_and_coverage")
 nb.say(
-    "*Figure 7.* Thin lines are the nine points, thick ones their mean, and the dashed line is "
-    f"95%. With no faith the limits cover {wrong['coverage'][0]:.0%} on the paper's generator. "
+    "*Figure 7.* Thin lines are the nine points, and thick ones are their mean. "
+    f"With no faith the limits cover {wrong['coverage'][0]:.0%} on the paper's generator. "
     f"Faith of 50 in a right guess cuts the error by {1 - right['rmse'][50] / right['rmse'][0]:.0%}"
     f". In the wrong guess it adds {wrong['rmse'][50] / wrong['rmse'][0] - 1:.0%}, and coverage "
     f"falls to {wrong['coverage'][50]:.0%}. At the paper's α = 10 the mean coverage is "
@@ -761,14 +817,103 @@ nb.say(
 # that $\theta$ was fitted to the same patients, so the guess is not wholly fresh evidence. Check it
 # against the data before you put faith in it; Exercise 2 shows one way.
 #
+# ### Real patients from Rotterdam
+#
+# Every patient so far was simulated. Here are real ones: breast-cancer patients from the Rotterdam
+# tumour bank (Royston and Altman, 2013), in a copy of the set in R's survival package. **They
+# illustrate the method, and are no evidence about the paper**, which does not use them.
+#
+# The file gives the days from surgery to a *recurrence*, which is the cancer's return, and to
+# death. Where either was not seen, it gives the last day on which the patient was checked for it.
+
+# %%
+patients = pd.read_csv(nb.data("real/rotterdam.csv"))
+pd.crosstab(patients["recurred"], patients["died"])
+
+# %% [markdown]
+# In this table 1 means yes. Two of its four groups do not fit our scheme. Some patients died with
+# no recurrence, so we define the mark as the time of recurrence or death, whichever came first.
+# Others had a recurrence and were still alive. The estimate uses marks only at deaths, so theirs
+# are set to 0 like those of all censored rows, and some information is lost.
+
+# %%
+years = patients[["recurrence_days", "death_days"]] / 365.25
+first_event = years["recurrence_days"].where(patients["recurred"] == 1, years["death_days"])
+cohort = bivariate.MarkedSample(
+    years["death_days"], first_event * patients["died"], patients["died"]
+)
+cohort
+
+# %% [markdown]
+# We ask for $F(5, 2)$: the chance of dying within five years of surgery, with the recurrence or the
+# death coming in the first two. So many patients need no guess. As before, the estimate supposes
+# that a censored patient has the same prospects as those who were followed for longer.
+
+# %%
+REAL, lots = (5, 2), np.random.default_rng([seed, 1])
+everyone = bivariate.posterior_bootstrap(cohort, *REAL, n_resamples=400, rng=lots)
+everyone
+
+# %% tags=["hide-input"]
+deaths = cohort[cohort.delta]
+box = f"x ≤ {REAL[0]} and y ≤ {REAL[1]}: mass {everyone.estimate:.2f}"
+plt.fill_between([0, REAL[0]], REAL[1], color=BLUE, alpha=0.15, linewidth=0, label=box)
+for which, colour, label in (
+    (deaths.y < deaths.x, INK, "died after a recurrence"),
+    (deaths.y == deaths.x, ORANGE, "died with no earlier recurrence: y = x"),
+):
+    plt.plot(deaths.x[which], deaths.y[which], ".", color=colour, markersize=2.5, label=label)
+plt.gca().set(xlabel="years to death, x", ylabel="years to recurrence or death, y")
+plt.gca().set(xlim=(0, None), ylim=(0, None), title="Deaths among the Rotterdam patients (real)")
+plt.legend(loc="upper left", markerscale=3)
+nb.show("rotterdam_patients")
+
+# %% [markdown]
+# *Real marked times.* The censored patients are not drawn. The paper's guess cannot be right here:
+# it spreads each mark evenly between 0 and $x$, and so could never put a row of deaths on the line
+# $y = x$.
+#
+# The paper's problem was to manage with 50 patients. So we pick 50 of these at random, and see how
+# near they come to the answer from all of them. The paper's prior for $\theta$ was not meant for
+# years, so we take Gamma(1, 1), which weighs less than one death: a death adds 2 to the shape.
+
+# %%
+few = cohort[lots.choice(len(cohort), 50, replace=False)]
+settings = {"theta": bivariate.posterior(few, shape=1, rate=1), "n_resamples": 1000, "rng": lots}
+answers = {
+    f"50 patients, faith {faith}": bivariate.posterior_bootstrap(
+        few, *REAL, faith=faith, **settings
+    )
+    for faith in (0, 10, 50)
+}
+
+# %%
+answers[f"all {len(cohort):,} patients"] = everyone
+assert seed or answers["50 patients, faith 50"].width < answers["50 patients, faith 0"].width
+table = {name: (s.estimate, s.lower, s.upper, s.width) for name, s in answers.items()}
+pd.DataFrame(table, ["estimate", "lower", "upper", "width"]).T.round(2)
+
+# %% [markdown]
+# Fifty patients leave the answer in much doubt. Faith narrows their limits, just as it did in the
+# simulation, although we have seen that the guess has the wrong form. So narrower limits are no
+# sign of a better answer. One sample of 50 cannot say how often such limits cover.
+#
 # ## Exercises
 #
+# Fill in each starter cell and run it. Then run the folded cell that follows, which checks your
+# answer.
+#
 # **1.** Why not drop the censored rows, and count how many of the rest have $x \le 2$ and
-# $y \le 0.5$? Say which way that errs. Then try it on a very large sample, beside Huang–Louis.
+# $y \le 0.5$? Say which way that errs. Then try it on a very large sample: set `naive` to that
+# share of its failures, and compare it with `TRUTH`.
+
+# %% tags=["starter"]
+large = bivariate.frank_data(200_000, DEPENDENCE, rng=rng)
+in_box = (large.x <= 2) & (large.y <= 0.5)  # True or False for every row
+naive = None  # the share that are in the box, among the rows where large.delta is True
 
 # %% tags=["solution"]
-large = bivariate.frank_data(200_000, DEPENDENCE, rng=rng)
-naive = np.mean(((large.x <= POINT[0]) & (large.y <= POINT[1]))[large.delta])
+naive = in_box[large.delta].mean()
 proper = bivariate.huang_louis(large, *POINT)
 assert abs(proper - TRUTH) < 0.005 < naive - TRUTH
 print(f"failures only {naive:.2f}, Huang–Louis {proper:.2f}, truth {TRUTH:.2f}")
@@ -777,71 +922,170 @@ print(f"failures only {naive:.2f}, Huang–Louis {proper:.2f}, truth {TRUTH:.2f}
 # Too high, and no amount of data cures it. Long lives are the ones that get censored, so the
 # failures are too short. The printed posterior errs for the same reason.
 
+# %% tags=["check"]
+nb.check(
+    naive,
+    lambda share: np.isclose(share, bivariate.huang_louis(large[large.delta], *POINT), rtol=0.01),
+    "Keep only the failures, and find the share of them that are in the box.",
+    mistakes=[
+        (in_box.mean(), "That counts the censored rows, whose y = 0 is not a real mark."),
+        (np.mean(in_box & large.delta), "Divide by the number of failures, not of all rows."),
+        (TRUTH, "That is the true value. What do the failures alone say?"),
+    ],
+)
+
 # %% [markdown]
 # **2.** The posterior for $\theta$ never looks at the marks. Why not? Use them to test the guess on
-# Table 2.1 instead.
+# Table 2.1 instead. If the guess is right, then $y/x$ is uniform between 0 and 1 among the
+# failures. Set `ratio_gap` to the gap from uniform of those ratios. With this many failures, chance
+# seldom gives a gap much above 0.2.
+
+# %% tags=["starter"]
+marks_gap = stats.ks_1samp(failed.y, stats.uniform.cdf).statistic  # an example: the marks' own gap
+ratio_gap = None  # the same measure, for each failure's mark divided by its time
 
 # %% tags=["solution"]
-ratio = failed.y / failed.x
-test = stats.ks_1samp(ratio, stats.uniform.cdf)
-assert test.pvalue < 0.001
-print(f"mean y/x {ratio.mean():.2f}, against 0.5; gap from uniform {test.statistic:.2f}")
+test = stats.ks_1samp(failed.y / failed.x, stats.uniform.cdf)
+ratio_gap = test.statistic
+assert test.pvalue < 0.001 and round(stats.kstwo(len(failed)).isf(0.05), 1) == 0.2
+print(f"mean y/x {np.mean(failed.y / failed.x):.2f}, against 0.5; gap from uniform {ratio_gap:.2f}")
 
 # %% [markdown] tags=["solution"]
 # The density $\theta^2 e^{-\theta x}$ has no $y$ in it: given $x$, the mark is uniform on $(0, x)$
-# whatever $\theta$ is. So if the guess is right, $y/x$ is uniform on $(0, 1)$. Chance would give a
-# gap as large as Table 2.1's less than once in a thousand samples.
+# whatever $\theta$ is. So the marks say nothing about $\theta$, but they can refute the guess.
+# Chance would give a gap as large as Table 2.1's less than once in a thousand samples.
+
+# %% tags=["check"]
+slopes = np.linspace(0, 1, 2001)[:, None]
+lines = slopes * observed.x >= observed.y  # which rows lie under each line through the origin
+nb.check(
+    ratio_gap,
+    np.abs(lines[:, observed.delta].mean(axis=1) - slopes.T).max(),
+    "Divide the failures' marks by their times, and take the statistic, not the p-value.",
+    mistakes=[
+        (np.abs(lines.mean(axis=1) - slopes.T).max(), "Censored rows have no mark: use `failed`."),
+        (marks_gap, "That is the gap of the marks themselves. Divide each by its time first."),
+    ],
+)
 
 # %% [markdown]
-# **3.** Find limits for the chance that a patient who died by time 2 had fallen ill by time 0.5.
-# That chance is $F(2, 0.5) / F(2, \infty)$. Why can you not get its limits by dividing one pair of
-# limits by the other? The result of `posterior_bootstrap` keeps its replicates in `draws`.
+# **3.** Find 95% limits for the chance that a patient who died by time 2 had fallen ill by time
+# 0.5, and set `ratio_limits` to the pair. That chance is $F(2, 0.5) / F(2, \infty)$. Why can you
+# not get its limits by dividing one pair of limits by the other? The result of
+# `posterior_bootstrap` keeps its replicates in `draws`.
+
+# %% tags=["starter"]
+both = bivariate.posterior_bootstrap(observed, 2, [0.5, np.inf], **options)
+ill_and_dead, all_dead = both.draws.T  # F(2, 0.5) and F(2, ∞) in every replicate
+ratio_limits = None  # [lower, upper]; np.quantile will help
 
 # %% tags=["solution"]
-both = bivariate.posterior_bootstrap(observed, 2, [0.5, np.inf], **options)
-ratios = np.quantile(both.draws[:, 0] / both.draws[:, 1], [0.025, 0.975])
+ratio_limits = np.quantile(ill_and_dead / all_dead, [0.025, 0.975])
 crude = both.lower[0] / both.upper[1], both.upper[0] / both.lower[1]
-assert crude[0] < ratios[0] < ratios[1] < crude[1]
-pd.DataFrame({"from the draws": ratios, "from the limits": crude}, ["lower", "upper"]).T.round(2)
+assert crude[0] < ratio_limits[0] < ratio_limits[1] < crude[1]
+pd.DataFrame(
+    [ratio_limits, crude], ["from the draws", "from the limits"], ["lower", "upper"]
+).round(2)
 
 # %% [markdown] tags=["solution"]
-# The two rise and fall together, because one event lies inside the other. Each draw is a whole
-# distribution, so form the ratio within a draw, and take limits last.
+# The two rise and fall together, because one event lies inside the other. Dividing the limits
+# ignores that, and here gives a chance above 1. Each draw is a whole distribution, so form the
+# ratio within a draw, and take limits last.
+
+
+# %% tags=["check"]
+def leaves_out(limits, tail):
+    under = [np.mean(ill_and_dead <= limit * all_dead) for limit in limits]
+    return np.allclose(under, [tail, 1 - tail], atol=0.008)
+
+
+ends = np.array([both.lower, both.upper])
+nb.check(
+    ratio_limits,
+    lambda limits: leaves_out(limits, 0.025),
+    "Each replicate gives one value of the chance. Find the middle 95% of those values.",
+    mistakes=[
+        (ends[:, 0] / ends[::-1, 1], "Dividing limits is too wide: the two chances move together."),
+        (ends[:, 0] / ends[:, 1], "A ratio of limits is not a limit of the ratio. Use the draws."),
+        (lambda limits: leaves_out(limits, 0.05), "Those are 90% limits. Cut 2.5% from each end."),
+    ],
+)
 
 # %% [markdown]
 # **4.** Build the posterior for $\theta$ without any algebra. On a fine grid of values, multiply
 # the prior's density by each patient's factor in the likelihood, and scale the result so that its
-# area is 1. Check it against `exact.pdf`.
+# area is 1. Call it `on_grid`.
+
+# %% tags=["starter"]
+rates = np.linspace(0.01, 3, 600)
+height = stats.gamma.pdf(rates, PRIOR["shape"], scale=1 / PRIOR["rate"])  # the prior
+for time in observed.x[observed.delta]:
+    height = height * rates**2 * np.exp(-rates * time)  # each death's factor
+# Now do the same for the censored patients, whose times are observed.x[~observed.delta].
+on_grid = None  # height, scaled; integrate.trapezoid(height, rates) is its area
 
 # %% tags=["solution"]
-rates = np.linspace(0.01, 3, 600)
-column = rates[:, None]
-factors = np.where(observed.delta, column**2, 1 + column * observed.x) * np.exp(
-    -column * observed.x
-)
-height = stats.gamma.pdf(rates, PRIOR["shape"], scale=1 / PRIOR["rate"]) * factors.prod(axis=1)
-assert np.allclose(height / integrate.trapezoid(height, rates), exact.pdf(rates))
+for time in observed.x[~observed.delta]:
+    height = height * (1 + rates * time) * np.exp(-rates * time)
+on_grid = height / integrate.trapezoid(height, rates)
+assert np.allclose(on_grid, exact.pdf(rates))
 
 # %% [markdown] tags=["solution"]
-# `factors` has a row for each value of $\theta$ and a column for each patient. With one unknown, a
+# With one unknown, a
 # grid is a quick check on any derivation. With thousands of patients, add logarithms instead, since
 # the product would round to zero.
+
+# %% tags=["check"]
+nb.check(
+    on_grid,
+    exact.pdf(rates),
+    "A censored patient's factor is the chance of living beyond their time. Then scale.",
+    mistakes=[
+        (printed.pdf(rates), "That is the printed posterior. Censored patients have a factor too."),
+        (lambda curve: np.isclose(sum(curve), 1), "Its area should be 1, and not its sum."),
+    ],
+)
 
 # %% [markdown]
 # **5.** With no faith, there is no need for sets at all. Give each of the 50 patients an
 # exponential weight, and pass a matrix of such weights to `huang_louis` as `weights=`. This is the
-# *Bayesian bootstrap*. Check its 95% limits for $F(2, 0.5)$ against the library's, in `none`. Why
+# *Bayesian bootstrap*. Set `by_hand` to its 95% limits for $F(2, 0.5)$. Why
 # does $c = 1$ work here, when it failed in Figure 4?
 
+# %% tags=["starter"]
+shape = max(n_resamples, 4000), n  # a row for each replicate, and a column for each patient
+draws = bivariate.huang_louis(observed, *POINT, weights=np.ones(shape))  # make the weights random
+by_hand = None  # [lower, upper], from the draws
+
 # %% tags=["solution"]
-draws = bivariate.huang_louis(observed, *POINT, weights=rng.exponential(size=(n_resamples, n)))
+draws = bivariate.huang_louis(observed, *POINT, weights=rng.exponential(size=shape))
 by_hand, library = np.quantile(draws, [0.025, 0.975]), [none.lower[0], none.upper[0]]
-assert np.allclose(by_hand, library, atol=1.5 / np.sqrt(n_resamples))
 pd.DataFrame({"by hand": by_hand, "library": library}, ["lower", "upper"]).T.round(2)
 
 # %% [markdown] tags=["solution"]
 # What matters is the sum of the shapes, which should be the number of patients that the evidence is
 # worth. Here it is $n \times 1$. In Figure 4 it was $b \times 1$, which claimed $b$ patients.
+
+
+# %% tags=["check"]
+def like_the_library(limits, level):
+    found = bivariate.posterior_bootstrap(observed, *POINT, level=level, n_resamples=8000, rng=1)
+    return np.shape(limits) == (2,) and np.allclose(limits, [found.lower, found.upper], atol=0.014)
+
+
+nb.check(
+    by_hand,
+    lambda limits: like_the_library(limits, 0.95),
+    "Draw the weights with `rng.exponential`, and find the middle 95% of the estimates.",
+    mistakes=[
+        (lambda limits: like_the_library(limits, 0.9), "Those look like 90% limits."),
+        (lambda limits: limits[1] - limits[0] < 0.2, "Too narrow. Are your weights exponential?"),
+    ],
+)
+
+# %% [markdown]
+# **Next:** this is the last lesson. To put the course to work on a file of your own, open
+# [Your data: a low-tail risk report](08_your_data.ipynb).
 
 # %% [markdown]
 # ## Appendix: the scorecard

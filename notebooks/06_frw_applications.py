@@ -15,7 +15,7 @@
 # Xu, Gotwalt, Hong, King and Meeker (2020), *The American Statistician* 74(4), 345–358;
 # sections 3.2 to 3.4.
 #
-# **The question.** The usual bootstrap draws rows with replacement, and so leaves out about a third
+# **The question.** The usual bootstrap draws rows with replacement, and so leaves out over a third
 # of them each time. What can we do when an analysis cannot spare them, because there are few
 # failures or few runs?
 #
@@ -25,9 +25,10 @@
 #
 # **Our answer.** It does all three. In simulated fleets the correction mends ten-year predictions,
 # though over one year it mostly makes cautious intervals more cautious. The paper's data do not
-# ship with Lowtail, so we use another fleet and two synthetic stand-ins, and no table counts as
-# reproduced. Three statements in the paper's text are hard to square with its own numbers, and we
-# show why.
+# ship with Lowtail, so we use another fleet and two *synthetic stand-ins*, which are invented data
+# built to resemble the paper's. No table counts as reproduced. A set of real loans illustrates the
+# rare events, and is no evidence about the paper. Three statements in the paper's text are hard to
+# square with its own numbers, and we show why.
 #
 # **You will learn** why a prediction needs more room than the fitted model gives it, how little a
 # chosen model can be trusted, and how to tell an infinite estimate from a large one.
@@ -98,9 +99,10 @@ def expected_failures(risk_today, risk_later):
 
 # %% [markdown]
 # The actual number, $K$, is a sum of many unlikely coin tosses, so its distribution is very nearly
-# Poisson. A *prediction interval* is a range that should hold $K$ with a stated chance, here 90% as
-# in the paper. The simplest, the *plug-in* interval, takes the fit for the truth and cuts 5% from
-# each end of that distribution.
+# *Poisson*: the distribution of a count of rare, independent events, which its mean alone fixes. A
+# *prediction interval* is a range that should hold $K$ with a stated chance, here 90% as in the
+# paper. The simplest, the *plug-in* interval, takes the fit for the truth and cuts 5% from each end
+# of that distribution.
 
 # %%
 expected = expected_failures(cage_fit.cdf(ages), cage_fit.cdf(ages + HOURS))
@@ -124,15 +126,18 @@ means = expected_failures(today, later)
 nb.say(f"The middle 90% of them expect {span(np.quantile(means, [0.05, 0.95]), '.1f')} failures.")
 
 # %% [markdown]
-# So the expected number is itself in doubt, by no less than the luck that we allowed for.
-# *Calibration* (Lawless and Fredette, 2005; Hong, Meeker and McCalley, 2009) widens the interval by
-# acting out that doubt. Write $\hat G(k)$ for the fit's chance that $K \le k$, and $G_b(k)$ for the
-# same chance under replicate $b$. The fit plays the truth, and each replicate plays an estimate:
+# So the expected number is itself in doubt, by about as much as the luck that we allowed for, or
+# more. *Calibration* (Lawless and Fredette, 2005; Hong, Meeker and McCalley, 2009) widens the
+# interval by acting out that doubt. It is the idea of [notebook 07](07_which_interval.ipynb),
+# applied to a prediction: simulate where to cut. Write $\hat G(k)$ for the fit's chance that
+# $K \le k$, and $G_b(k)$ for the same chance under replicate $b$. The fit plays the truth, and each
+# replicate plays an estimate:
 #
 # 1. Draw a future count $K_b$ from $\hat G$.
 # 2. Find where replicate $b$ would place it: $U_b = G_b(K_b)$.
 # 3. Cut $\hat G$ at the 5% and 95% points of the $U_b$, in place of 5% and 95% themselves.
 #
+# For example, if 5% of the $U_b$ lie below 0.01, the lower limit becomes the 1% point of $\hat G$.
 # With no error in the fit, the $U_b$ are spread about evenly from 0 to 1, and nothing changes. The
 # more the replicates disagree, the more often the future surprises them. Then the $U_b$ pile up
 # near 0 and 1, and the cuts move outwards.
@@ -184,6 +189,8 @@ nb.show("plug_in_and_calibrated")
 # `event` (1 if it failed then) and `entry` (0 if watched from new). Two more are optional:
 # `stratum`, which names groups to be fitted separately, and `in_service` (0 for a unit that failed
 # or was retired).
+#
+# #### Figure 3, the records
 
 # %%
 units = nb.read(transformer_file, "real/power_transformer.csv", ["time", "event", "entry"])
@@ -196,8 +203,9 @@ plots.event_plot(lives, xlabel="age (years)").set_title(FLEET)
 nb.show("figure_3_transformer_events")
 
 # %% [markdown]
-# *Figure 3.* Each line runs from a unit's entry to its failure (a cross) or its present age. The
-# blank to the left of a line is life that nobody watched.
+# *Figure 3.* Each line runs from a unit's entry to its failure (a cross, "exact") or its present
+# age ("right-censored"). Of a large fleet, only some units are drawn. The blank to the left of a
+# line is life that nobody watched.
 #
 # The paper knows that the design of its transformers changed, and fits old and new ones separately.
 # The ReLife file names no design, so we fit one Weibull to it all. Exercise 3 shows what goes wrong
@@ -211,6 +219,8 @@ fitted = {name: (np.exp(fit.mu), 1 / fit.sigma) for name, fit in fleet.fits.item
 pd.DataFrame(fitted, ["scale η (years)", "shape β"]).T
 
 # %% [markdown]
+# #### Figure 4, the failures to come
+#
 # A shape above 1 means that units wear out: the older one is, the more likely it is to fail in the
 # coming year. A planner who orders spares wants two things from this fit: the number that will have
 # failed by each future year, and the number in that year alone.
@@ -246,6 +256,8 @@ widths.rename_axis("years ahead").T
 # %% [markdown]
 # Calibration matters more the further we look. The luck of the units partly averages out as
 # failures add up. An error in the fit does not, because all the units share it.
+#
+# #### Figure 5, the life that is left
 #
 # The same three steps serve for the *remaining life* of one unit, with a future lifetime in place
 # of a future count. We compute an interval for every unit in service, and list the three that may
@@ -299,7 +311,8 @@ runs.head(4).rename_axis(columns=BURNER)
 
 # %% [markdown]
 # We rescale each factor to run from −1 to 1. The response may depend on a factor, on its square, or
-# on the product of two factors. These are the candidate *terms* of a linear regression, and a model
+# on the product of two factors. These are the candidate *terms* of a linear regression, which
+# models the response as a constant, the *intercept*, plus a coefficient times each term. A model
 # with all of them is called the *full quadratic*.
 
 # %%
@@ -312,14 +325,15 @@ nb.say(f"There are {candidates.shape[1]} candidate terms, and {len(runs)} runs (
 # them can be a candidate, but 32 runs cannot fix 36 numbers at once. We have to choose.
 #
 # *Forward selection* starts from the intercept, and keeps adding the term that most lowers the
-# residual sum of squares (RSS). It stops when a *criterion*, which charges for each parameter, no
-# longer falls. With $n$ runs and $k$ parameters, counting the intercept and the variance, two
-# common criteria are
+# *residual sum of squares* (RSS), the sum of the squared gaps between the responses and the model.
+# It stops when a *criterion*, which charges for each parameter, no longer falls. With $n$ runs and
+# $k$ parameters, counting the intercept and the variance, two common criteria are
 #
 # $$\text{AIC} = n\log(\text{RSS}/n) + 2k, \qquad
 # \text{AICc} = \text{AIC} + \frac{2k(k+1)}{n-k-1}.$$
 #
-# The second charges much more as $k$ nears $n$. We search with each.
+# The first is Akaike's information criterion, and the second is its correction for small samples,
+# which charges much more as $k$ nears $n$. We search with each.
 
 # %%
 models = {c: selection.forward(candidates, runs["nox"], criterion=c) for c in ("aic", "aicc")}
@@ -362,8 +376,9 @@ nb.show("model_size_and_rank")
 #
 # The left panel raises a question. The paper names AIC, but with more candidates than runs, AIC
 # tends to take terms until the runs give out. Did that happen to the authors? Their Table 5 gives
-# the share of replicates that chose each of 20 terms, and such shares add up to the mean number
-# chosen. We compare that sum with the sum of our own 20 largest shares.
+# the share of replicates that chose each of 20 terms, and such shares add up to the mean number of
+# those terms in a model. We compare that sum with the sum of our own 20 largest shares. A search
+# that took nearly everything would score close to 20.
 
 # %%
 listed = pd.read_csv(nb.data("published/xu_applications.csv"), index_col=["table", "item"])
@@ -371,15 +386,18 @@ paper = {table: rows["published"].droplevel(0) for table, rows in listed.groupby
 shares = {"published": paper["Table 5"], "AICc": search.proportions, "AIC": by_aic.proportions}
 sums = pd.Series({name: share.head(20).sum() for name, share in shares.items()})
 assert nox_file or (sums.drop("published") - sums["published"]).abs().idxmin() == "AICc"
-sums.round(1).to_frame(f"terms in a model (ours: {BURNER})")
+sums.round(1).to_frame(f"sum of the 20 largest shares (ours: {BURNER})")
 
 # %% [markdown]
 # On the stand-in, the published sum looks like AICc and not like AIC, so we go on with AICc. That
 # is our inference from the table, and the real runs might behave otherwise.
 #
+# #### Table 4, the chosen model
+#
 # Table 4 describes the chosen model as any regression program would. The *Wald* limits are the
 # estimate plus and minus 1.96 standard errors. The chi-square is the square of the estimate over
-# its standard error, and gives the p-value for a true coefficient of zero.
+# its standard error. The p-value is the chance of so large a chi-square if the true coefficient
+# were zero; one that shows as 0 is below 0.005.
 
 # %%
 estimate, error = model.coefficients, model.standard_errors
@@ -390,19 +408,49 @@ table_4["lower"], table_4["upper"] = estimate - 1.96 * error, estimate + 1.96 * 
 table_4.loc[["Intercept", *model.terms]].round(2).rename_axis(columns=f"Table 4, {BURNER}")
 
 # %% [markdown]
-# These limits and p-values (rounded to two places) treat the model as if it had been fixed in
-# advance. But each term is here *because* it looked strong in these runs. Table 5 shows how much of
-# the choice is an accident: it gives the share of FRW replicates that chose each term. With the
-# stand-in we can add what no experimenter knows, which terms are real.
+# The paper prints only some rows of its table, with 0 for a term that was not chosen. Here are ours
+# beside them. A stand-in is built from the published estimates, so neither a match nor a miss says
+# anything about the paper.
+
+
+# %% tags=["hide-input"]
+def beside(ours, theirs, title):
+    both = pd.concat({"ours": ours, "published": theirs}, axis=1)
+    return both.round(2).rename_axis(title)
+
+
+COLUMNS = ["estimate", "standard error", "lower", "upper"]
+terms = paper["Table 4"].filter(like=" estimate").index.str.removesuffix(" estimate")
+theirs = pd.DataFrame({c: paper["Table 4"][terms + f" {c}"].to_numpy() for c in COLUMNS}, terms)
+beside(table_4[COLUMNS].reindex(terms), theirs, f"Table 4, {BURNER}")
+
+# %% [markdown]
+# #### Table 5, how often each term is chosen
+#
+# Those limits and p-values treat the model as if it had been fixed in advance. But each term is
+# here *because* it looked strong in these runs. Table 5 shows how much of the choice is an
+# accident: it gives the share of FRW replicates that chose each term. With the stand-in we can add
+# what no experimenter knows, which terms are real. We list our most chosen terms, and then the rest
+# of the paper's; a dash marks one that it does not list.
 
 # %%
 ACTIVE = ["hydrogen", "air_fuel", "lance_x", "secondary"]
 ACTIVE += ["air_fuel*air_fuel", "lance_x*secondary", "hydrogen*secondary"]
 share = search.proportions
-table_5 = pd.DataFrame({"proportion chosen": share, "in Table 4": share.index.isin(model.terms)})
+table_5 = pd.DataFrame({"proportion chosen": share, "in our model": share.index.isin(model.terms)})
 if not nox_file:
     table_5["real"] = share.index.isin(ACTIVE)
-table_5.head(16).round(2).rename_axis(columns=f"Table 5, {BURNER}")
+
+# %% tags=["hide-input"]
+table_5.insert(1, "published", paper["Table 5"])
+wanted = (np.arange(len(share)) < 16) | table_5["published"].notna()
+table_5["published"] = table_5["published"].map("{:.2f}".format).replace("nan", "–")
+table_5[wanted].round(2).rename_axis(columns=f"Table 5, {BURNER}")
+
+# %% [markdown]
+# #### Figure 6, the coefficients of the replicates
+#
+# Each replicate also gives every term a coefficient, which is 0 if the term was left out.
 
 # %% tags=["hide-input"]
 terms = share.index[np.linspace(0, min(len(share), 16) - 1, 6).round().astype(int)].unique()
@@ -412,6 +460,7 @@ for term, ax in zip(terms, axes.flat):
     values = search.coefficients[term]
     plots.replicate_histogram(values, estimate[term], COLOURS["frw"], span=ends, bins=50, ax=ax)
     ax.set_title(f"{term}: chosen in {share[term]:.0%}")
+axes[0, 0].legend(axes[0, 0].lines[-1:], ["our estimate"], loc="upper left")
 figure.supxlabel("coefficient (response units per rescaled unit)", fontsize="medium")
 figure.supylabel("FRW replicates", fontsize="medium")
 figure.suptitle(
@@ -420,9 +469,9 @@ figure.suptitle(
 nb.show("figure_6_selected_coefficients")
 
 # %% [markdown]
-# *Figure 6.* Terms from the top to the bottom of Table 5. The dashed line is the estimate in
-# Table 4. A spike at zero counts the replicates that left the term out. Where there is both a spike
-# and a hump, no standard error can describe the uncertainty.
+# *Figure 6.* Terms from among our most chosen. The dashed line is the estimate in our chosen model,
+# or 0 for a term that is not in it. A spike at zero counts the replicates that left the term out.
+# Where there is both a spike and a hump, no standard error can describe the uncertainty.
 #
 # ### Table 6: which companies default
 #
@@ -460,8 +509,7 @@ counts.rename_axis(index=None, columns=FIRMS)
 # company's category. The effects need a point to be measured from. That can be one *baseline*
 # category, or the mean of them all. Before we choose, here is the published table.
 
-# %%
-COLUMNS = ["estimate", "standard error", "lower", "upper"]
+# %% tags=["hide-input"]
 names = paper["Table 6"].index[::4].str.removesuffix(" estimate")
 printed = pd.DataFrame(paper["Table 6"].to_numpy().reshape(-1, 4), names.rename(None), COLUMNS)
 printed.rename_axis(columns="Table 6, published")
@@ -470,9 +518,12 @@ printed.rename_axis(columns="Table 6, published")
 # The paper calls these Wald limits, and names Wholesale Trade as the baseline. Its own numbers
 # suggest otherwise, on both points.
 #
-# Wald limits are symmetric about the estimate. And a group's log-odds has a variance of at least
-# one over its number of events. Wholesale Trade has two defaults, so nothing measured from it could
-# have a standard error below $1/\sqrt 2$.
+# First, Wald limits are symmetric about the estimate, so we can check whether these are.
+#
+# Second, in a group with $d$ defaults and $m$ sound companies, the estimated log-odds has a
+# variance of about $1/d + 1/m$, which is more than $1/d$. An effect measured from a baseline is a
+# difference of two log-odds, and takes on the variance of both. Wholesale Trade has two defaults,
+# so no effect measured from it could have a standard error below $1/\sqrt 2$, or about 0.71.
 
 # %%
 below, above = printed["estimate"] - printed["lower"], printed["upper"] - printed["estimate"]
@@ -481,10 +532,13 @@ least = printed["standard error"].iloc[3:].min()
 nb.say(f"Construction's limits lie {lopsided}. One category's standard error is only {least:.2f}.")
 
 # %% [markdown]
+# #### Table 6, ours beside the published one
+#
 # So we read the table differently, having seen its numbers. We measure each category from the mean
-# of them all, which is what `Sum` asks for in the formula. And we use *likelihood* limits: the
-# values at which the best attainable log-likelihood has fallen 1.92 below its peak. They need not
-# be symmetric.
+# of them all, which is what `C(category, Sum)` asks for in the formula. The effects then add up to
+# zero, so the last category needs no row. And we use the primer's *likelihood-ratio* limits: the
+# values of a coefficient at which the log-likelihood, with all the others refitted, has fallen
+# $1.96^2/2$ below its peak. They need not be symmetric.
 
 # %%
 FORMULA = "default ~ trailing_return + distance_to_default + C(category, Sum)"
@@ -492,12 +546,13 @@ risk = logistic.fit(FORMULA, firms)
 table_6 = pd.DataFrame({"estimate": risk.coefficients, "standard error": risk.standard_errors})
 table_6[["lower", "upper"]] = [[i.lower, i.upper] for i in map(risk.interval, table_6.index)]
 table_6.index = table_6.index.str.replace(r"C\(category, Sum\)\[S\.(.*)\]", r"\1", regex=True)
-table_6.round(2).rename_axis(columns=f"Table 6, {FIRMS}")
+
+# %% tags=["hide-input"]
+beside(table_6, printed.reindex(table_6.index), f"Table 6, {FIRMS}")
 
 # %% [markdown]
 # The stand-in was built from the published estimates, so their agreement means nothing. But the
-# categories' limits were not used in building it, and they come out lopsided in the same way. The
-# appendix measures how closely.
+# categories' limits were not used in building it, and they come out lopsided in the same way.
 #
 # ### Figures 7 and 8, and Tables 7 and 8: two bootstraps of a rare event
 #
@@ -534,11 +589,14 @@ except lt.NoEstimateError as refusal:
     print(refusal)
 
 # %% [markdown]
-# The other categories run off too, because each is measured from a mean that is falling for ever.
+# In this message, `C(category, Sum)[S.name]` is the effect of the category with that name. The
+# other categories run off too, because each is measured from a mean that is falling for ever.
 #
-# How often will a resample be separated? It misses any one row with chance close to $e^{-1}$, and
-# so all $d$ defaults of a category with chance close to $e^{-d}$. The paper's counts alone give the
-# chance that this befalls at least one category.
+# How often will a resample be separated? Each of its $n$ draws misses a given row with chance
+# $1 - 1/n$, so all of them do with chance $(1 - 1/n)^n$. That is close to $e^{-1}$. It misses all
+# $d$ defaults of a category with chance close to $e^{-d}$. Multiplying the chances $1 - e^{-d}$
+# over the categories gives the chance that each keeps a default, and we want the opposite. The
+# paper's counts are all that this needs.
 
 # %%
 events = paper["Section 3.4"].filter(regex=" defaults$")
@@ -575,11 +633,23 @@ def cut(term, replicates, rule="bc"):
 
 
 # %% [markdown]
+# #### Table 7 and Figure 7, a slope
+#
 # First comes a coefficient that should be easy: the slope for distance to default.
 
 # %%
 table_7 = {s: cut("distance_to_default", boots[s].coefficients[SLOPES[1]]) for s in SCHEMES}
-pd.concat(table_7, axis=1).rename(columns=NAMES).round(2).rename_axis(f"Table 7, {FIRMS}")
+
+
+# %% tags=["hide-input"]
+def limits_beside(limits, table):
+    ours = pd.concat(limits, axis=1)
+    theirs = [[paper[table][f"{s} {level} {end}"] for s, end in ours] for level in ours.index]
+    ours = ours.rename(columns=NAMES)
+    return beside(ours, pd.DataFrame(theirs, ours.index, ours.columns), f"{table}, {FIRMS}")
+
+
+limits_beside(table_7, "Table 7")
 
 
 # %% tags=["hide-input"]
@@ -595,6 +665,7 @@ def histograms(term, xlabel, note="", sharey=True):
         odd = {"at −∞": values == -np.inf, "at +∞": values == np.inf, "undetermined": values.isna()}
         notes = [f"{hit.sum():,} {text}" for text, hit in odd.items() if hit.any()]
         ax.set(ylabel="replicates", title="; ".join([NAMES[scheme], *notes]))
+    axes[1].legend(axes[1].lines[-1:], ["estimate"], loc="center left")
     axes[1].set_xlabel(xlabel)
     figure.suptitle(FIRMS + note)
 
@@ -603,15 +674,17 @@ histograms("distance_to_default", "log-odds per unit of distance to default")
 nb.show("figure_7_distance_to_default")
 
 # %% [markdown]
-# *Figure 7.* The dashed line is the estimate, and the bars are the intervals of Table 7. A slope
+# *Figure 7.* The dashed line is the estimate, and the bars are our intervals in Table 7. A slope
 # draws on every category, so it survives the loss of one, and the two bootstraps can agree. They do
 # in the paper too.
 #
-# The effect of the rarest category is another matter.
+# #### Table 8 and Figure 8, the rarest category
+#
+# The effect of the rarest category is another matter. In the table, `inf` stands for $\infty$.
 
 # %%
 table_8 = {s: cut(TERM, boots[s].coefficients[TERM]) for s in SCHEMES}
-pd.concat(table_8, axis=1).rename(columns=NAMES).round(2).rename_axis(f"Table 8, {FIRMS}")
+limits_beside(table_8, "Table 8")
 
 # %% tags=["hide-input"]
 unlike = "" if FIRMS == "your data" else "; the paper's resampling limits are all finite"
@@ -624,15 +697,10 @@ nb.show("figure_8_rarest_category")
 # drags the mean down. When both happen, it is undetermined. FRW has none of this trouble. (The end
 # bins are so tall that the upper panel needs its own vertical scale.)
 #
-# The paper prints finite limits for resampling. Here are its lower ones.
-
-# %%
-paper["Table 8"].filter(regex="resample .* lower").to_frame().T
-
-# %% [markdown]
-# Four very different levels give almost one number, much like the one that statsmodels gives for
-# the stand-in at a middling tolerance. We take it for the point at which a program stopped on its
-# way to $-\infty$. If so, they make the paper's case against resampling all the more strongly.
+# The paper prints finite limits for resampling, but look at its lower ones in Table 8. Four very
+# different levels give almost one number, much like the one that statsmodels gave for the stand-in
+# at a middling tolerance. We take it for the point at which a program stopped on its way to
+# $-\infty$. If so, those limits make the paper's case against resampling all the more strongly.
 #
 # ## What the paper leaves open
 #
@@ -724,6 +792,7 @@ for (target, part), ax in zip(coverage.groupby("target"), axes):
         x, y, bar = np.arange(len(line)), line["covered"], 2 * line["se"]
         ax.errorbar(x, y, bar, fmt="o", markersize=4, color=SHADES[method], label=method)
     plots.coverage_axis(ax, 0.9)
+    ax.lines[-1].set_label("the promised 90%")
     ax.set_xticks(x, line["failures"].map("{:.0f}".format))
     ax.set(title=target, xlabel="mean failures on record", xlim=(-0.5, len(x) - 0.5))
 axes[0].set_ylabel("coverage")
@@ -732,8 +801,10 @@ figure.suptitle("90% prediction intervals in simulated fleets")
 nb.show("prediction_coverage")
 
 # %% [markdown]
-# *Coverage.* The dashed line is the aim, and the bars are two standard errors. The table gives the
-# same numbers in per cent, and says where calibration comes nearer to 90.
+# *Coverage.* The four designs are in order of their failures on record. The bars reach two standard
+# errors each way, and most are hidden by their dots. The table gives the same numbers in per cent,
+# by the fleet's size and the years for which it was watched, and says where calibration comes
+# nearer to 90.
 
 # %%
 covered = 100 * coverage.pivot_table("covered", ["target", "size", "watched"], "method")[METHODS]
@@ -743,10 +814,11 @@ assert covered.loc["1-year count", "calibrated"].min() > 90
 covered.round(1).assign(nearer=nearer)
 
 # %% [markdown]
-# For the ten-year count, plug-in intervals fall far short, and calibration repairs them in every
-# design. For the one-year count it moves *further* from 90% in three designs of four. A small count
-# has whole-number limits, so its plug-in interval often covers too much already, and calibration
-# widens it more. That errs on the safe side, at the price of a longer interval.
+# For the ten-year count, plug-in intervals fall short, by far when the fleet was watched briefly,
+# and calibration repairs them in every design. For the one-year count it moves *further* from 90%
+# in three designs of four. A small count has whole-number limits, so its plug-in interval often
+# covers too much already, and calibration widens it more. That errs on the safe side, at the price
+# of a longer interval.
 #
 # Calibration is itself an approximation, and it needs some failures to work with. Here is its worst
 # case.
@@ -767,7 +839,7 @@ nb.say(
 # The paper suggests that one could keep the terms chosen in more than half of the replicates. But
 # every replicate reweights the same noise, so a term that fits that noise by luck is chosen again
 # and again. To see what the rule does when there is nothing to find, we give it responses that are
-# noise alone.
+# noise alone. Each gets its own search and its own FRW replicates.
 
 # %%
 kept = []
@@ -783,17 +855,103 @@ nb.say(
 # Every term that it keeps here is false. A high proportion says that a choice is stable in these
 # runs. Only new runs can say that it is right.
 #
+# ### Real rare events, in loans
+#
+# Our companies were invented. Here are real loans, made through Lending Club in the first quarter
+# of 2016, from the R package modeldata. **They illustrate the method, and are no evidence about the
+# paper**, which does not use them.
+#
+# A loan is *bad* if it had been written off, was in default or was late when the data were
+# collected. The lender gave each loan a *sub-grade*, from A1 for the safest to G5 for the riskiest.
+# A row of the file stands for `count` loans. We list the sub-grades with the fewest bad ones.
+
+# %%
+loans = pd.read_csv(nb.data("real/lending_club.csv"))
+graded = loans.pivot(index="sub_grade", columns="bad", values="count")
+graded.columns = ["good", "bad"]
+nb.say(f"Of {loans['count'].sum():,} loans, {graded['bad'].sum()} are bad.")
+graded[graded["bad"] <= 3].T
+
+# %% [markdown]
+# Bad loans are not rare in all, but some sub-grades have only one. We give each sub-grade a
+# log-odds of its own, which is what `0 +` asks for in the formula, and run both bootstraps.
+
+# %%
+by_grade = logistic.fit("bad ~ 0 + sub_grade", loans, count=loans["count"])
+lots = np.random.default_rng([seed, 2])
+sizes = {"resample": 300, "frw": 1500}  # a separated resample is slow to fit
+loan_boots = {s: by_grade.bootstrap(s, n_resamples=sizes[s], rng=lots) for s in SCHEMES}
+
+# %%
+lost, by_counts = loan_boots["resample"].separated, 1 - np.prod(1 - np.exp(-graded.to_numpy()))
+assert abs(lost.mean() - by_counts) < 4 * stats.sem(lost) and loan_boots["frw"].n_separated == 0
+nb.say(
+    f"The counts predict that {by_counts:.0%} of resamples will be separated, and "
+    f"{lost.mean():.0%} are. No FRW replicate is."
+)
+
+# %% [markdown]
+# A log-odds $z$ is the chance $1/(1 + e^{-z})$, so we can turn the 95% BC limits into chances of a
+# bad loan. A limit of $-\infty$ becomes 0.
+#
+# This model is so simple that we can also check the bootstraps. Each sub-grade is one binomial
+# count, for which SciPy gives *exact* limits: the least and the greatest chance under which the
+# count is not in the outer 2.5%. They cover at least 95% of the time, and often more.
+
+
+# %%
+def chance_limits(grade):
+    term, limits = f"sub_grade[{grade}]", {}
+    for scheme, boot in loan_boots.items():
+        # Rounded, so that a resample with the same share of bad loans ties with the estimate.
+        centre, values = by_grade.coefficients[term].round(6), boot.coefficients[term].round(6)
+        interval = lt.replicate_interval(centre, values, "bc")
+        limits[NAMES[scheme]] = stats.logistic.cdf([interval.lower, interval.upper])
+    binomial = stats.binomtest(graded["bad"][grade], graded.loc[grade].sum())
+    return pd.DataFrame(limits | {"exact": binomial.proportion_ci()}, ["lower", "upper"]).unstack()
+
+
+# %% [markdown]
+# We take the three sub-grades with one bad loan, and the one with most. The limits are in per cent.
+
+# %%
+single = graded.index[graded["bad"] == 1]
+chances = pd.DataFrame({g: chance_limits(g) for g in [*single, graded["bad"].idxmax()]}).T
+
+# %% tags=["hide-input"]
+assert len(single) == 3 and (chances.loc[single, (NAMES["resample"], "lower")] == 0).all()
+against = (chances["FRW"] / chances["exact"]).loc[single]
+assert (against["lower"] > 2).all() and against["upper"].between(0.7, 1.4).all()
+(100 * chances).round(2).rename(lambda grade: f"{grade}, with {graded['bad'][grade]} bad")
+
+# %% [markdown]
+# With many bad loans the three methods nearly agree. With one, resampling says that the chance may
+# be 0, although a bad loan has been seen. FRW does better: its lower limits are positive, and its
+# upper ones are near the exact ones. But its lower limits are more than twice the exact ones, so
+# they claim more than one bad loan can show. Random weights keep an estimate in existence; they
+# cannot add events.
+#
 # ## Exercises
 #
-# **1.** Build the calibrated 90% interval for the bearing cages from the three steps. Take
-# $\hat G$ to be Poisson with mean `expected`, and each $G_b$ to be Poisson with one of the `means`.
-# A count moves in steps, so its $U_b$ cannot be quite even: draw $U_b$ at random between
-# $G_b(K_b - 1)$ and $G_b(K_b)$. Check your limits against the library's.
+# Fill in each starter cell and run it. Then run the folded cell that follows, which checks your
+# answer.
+#
+# **1.** Build the calibrated 90% interval for the bearing cages from the three steps. Take $\hat G$
+# to be Poisson with mean `expected`, and each $G_b$ to be Poisson with one of the `means`. A count
+# moves in steps, so its $U_b$ cannot be quite even: draw $U_b$ at random between $G_b(K_b - 1)$ and
+# $G_b(K_b)$. Set `cuts` to the two chances at which step 3 cuts $\hat G$. Then
+# `stats.poisson.ppf(cuts, expected)` gives the limits.
+
+# %% tags=["starter"]
+dice = np.random.default_rng(seed)
+many_means = np.resize(means, 24_000)  # each replicate is used many times, to steady the answer
+futures = dice.poisson(expected, len(many_means))  # step 1
+placed = None  # step 2: use stats.poisson.cdf(count, mean) and dice.uniform(low, high)
+cuts = None  # step 3: two numbers between 0 and 1
 
 # %% tags=["solution"]
-dice = np.random.default_rng(seed)
-futures = dice.poisson(expected, len(means))
-placed = dice.uniform(stats.poisson.cdf(futures - 1, means), stats.poisson.cdf(futures, means))
+low, high = stats.poisson.cdf(futures - 1, many_means), stats.poisson.cdf(futures, many_means)
+placed = dice.uniform(low, high)
 cuts = np.quantile(placed, [0.05, 0.95])
 by_hand = stats.poisson.ppf(cuts, expected)
 
@@ -808,53 +966,130 @@ print(f"by hand {span(by_hand, '.0f')}; library {span(library, '.0f')}")
 # 90%. A limit can differ by one from the library's, which has its own replicates, and spaces its
 # futures evenly where we drew them at random.
 
+
+# %% tags=["check"]
+def chance_below(points):
+    """By summing over every future count, with no simulation."""
+    count = np.arange(40)
+    mass = np.maximum(stats.poisson.pmf(count, means[:, None]), 1e-300)
+    parts = (np.reshape(points, (2, 1, 1)) - mass.cumsum(axis=1)) / mass + 1
+    return parts.clip(0, 1).mean(axis=1) @ stats.poisson.pmf(count, expected)
+
+
+nb.check(
+    cuts,
+    lambda points: np.allclose(chance_below(points), [0.05, 0.95], atol=0.007),
+    "Place each future under its own replicate, and find the 5% and 95% points of those places.",
+    mistakes=[
+        (lambda points: max(points) > 1, "Those are counts. Give the two chances that you cut at."),
+        (lambda points: points[0] > 0.04, "Place the futures under the replicates, not the fit."),
+        (
+            lambda points: (chance_below(points) > [0.057, 0.95]).all(),
+            "Both are too high. Draw each place between G(K − 1) and G(K), not at G(K).",
+        ),
+    ],
+)
+
 # %% [markdown]
-# **2.** A planner adds up the ten yearly intervals of Figure 4 to get limits for the decade. Is the
-# result too wide or too narrow? Would it be right to add the squares of the widths, and take the
-# root, as for independent errors?
+# **2.** A planner adds up the ten yearly calibrated intervals of Figure 4 to get limits for the
+# decade. Is the result too wide or too narrow? Would it be right to add the squares of the widths,
+# and take the root, as for independent errors? Set `combined` to the two widths that these rules
+# give, and compare them with `decade`.
+
+# %% tags=["starter"]
+each = yearly["calibrated"].width  # the ten widths on the right of Figure 4
+decade = total["calibrated"].width[-1]  # the width that the decade really needs
+combined = [None, None]  # by adding the widths; by adding their squares
 
 # %% tags=["solution"]
-each, decade = yearly["calibrated"].width, total["calibrated"].width[-1]
-print(f"width: added {each.sum()}, in squares {np.hypot.reduce(each):.0f}, calibrated {decade}")
-assert transformer_file or n_resamples < 1000 or np.hypot.reduce(each) < decade < each.sum()
+combined = [each.sum(), np.sqrt(np.sum(each**2))]
+print(f"width: added {combined[0]}, in squares {combined[1]:.0f}, calibrated {decade}")
+assert transformer_file or n_resamples < 1000 or combined[1] < decade < combined[0]
 
 # %% [markdown] tags=["solution"]
 # Adding is too wide: it supposes that every year is unlucky together. Squares come out too narrow
 # for the ReLife fleet, because the ten years share one fit, and so are not independent.
 
+# %% tags=["check"]
+norms = np.array([np.linalg.norm(each, order) for order in (1, 2)])
+nb.check(
+    combined,
+    norms,
+    "Both numbers come from the ten widths in `each`.",
+    mistakes=[
+        (norms ** [1, 2], "Take the square root of the sum of squares."),
+        (norms[::-1], "Give the plain sum first."),
+    ],
+)
+
 # %% [markdown]
 # **3.** Split the ReLife fleet into the units that were watched from new and those that are older
-# than the records, and fit a Weibull to each. Does the likelihood favour the split? What does it
-# predict for the oldest unit of the first group, and the youngest of the second? Do you believe it?
+# than the records, and fit a Weibull to each. The starter does so, and tests the split. If one
+# Weibull served for all, twice the gain in log-likelihood would be roughly $\chi^2$, with a degree
+# of freedom for each of the two extra parameters.
+#
+# What does the split predict for a unit of the first group at age 30, and one of the second at age
+# 31? Set `years_left` to their two median remaining lives. Do you believe them?
 
-# %% tags=["solution"]
+# %% tags=["starter"]
 relife = pd.read_csv(nb.data("real/power_transformer.csv"))
-whole = lt.Sample.right_censored(relife["time"], relife["event"], entry=relife["entry"])
-split = prediction.fleet(whole, strata=relife["entry"] > 0, n_resamples=20, rng=seed)
-ratio = 2 * (sum(fit.loglik for fit in split.fits.values()) - lt.fit(whole).loglik)
+new, old, whole = (
+    lt.fit(lt.Sample.right_censored(part["time"], part["event"], entry=part["entry"]))
+    for part in (relife.query("entry == 0"), relife.query("entry > 0"), relife)
+)
+ratio = 2 * (new.loglik + old.loglik - whole.loglik)
 print(f"twice the gain in log-likelihood: {ratio:.1f}; p = {stats.chi2.sf(ratio, 2):.4f}")
+# Half of the units that reach an age are gone when the survival has halved again.
+years_left = [None, None]  # use new.cdf and new.quantile at 30, and old's at 31
 
 # %% tags=["solution"]
-left = split.remaining_life("plug-in")
-medians = pd.Series(left.estimate, left.at["age"]).groupby(level=0).first()
-assert ratio > 5.99 and medians[30] > 4 * medians[31]
-print(f"median years left: {medians[30]:.0f} at age 30, and {medians[31]:.0f} at age 31")
+years_left = [fit.quantile((1 + fit.cdf(age)) / 2) - age for fit, age in [(new, 30), (old, 31)]]
+assert ratio > 5.99 and years_left[0] > 4 * years_left[1]
+assert relife.query("entry == 0")["time"].max() <= 30
+print(f"median years left: {years_left[0]:.0f} at age 30, and {years_left[1]:.0f} at age 31")
 
 # %% [markdown] tags=["solution"]
 # The split fits better than chance would explain, so one Weibull is not the whole story for this
 # fleet. Yet its prediction is absurd: one birthday cannot cost so much life. The split is
-# *confounded* with age. No unit watched from new is past 30, so that group's fit has seen a few
-# early failures and little wearing out, and it carries that slow pace on for centuries. A better
-# fit to the ages on record need not predict better beyond them.
+# *confounded* with age: the two groups differ in age too, so the data cannot tell the two causes
+# apart. No unit watched from new is past 30, so that group's fit has seen a few early failures and
+# little wearing out, and it carries that slow pace on for centuries. A better fit to the ages on
+# record need not predict better beyond them.
+
+# %% tags=["check"]
+split = prediction.fleet(
+    lt.Sample.right_censored(relife["time"], relife["event"], entry=relife["entry"]),
+    strata=relife["entry"] > 0,
+    n_resamples=20,
+    rng=seed,
+).remaining_life("plug-in")
+medians = pd.Series(split.estimate, split.at["age"]).groupby(level=0).first()[[30, 31]]
+from_new = np.array([new.quantile(0.5), old.quantile(0.5)])
+nb.check(
+    years_left,
+    medians,
+    "Find the age at which the survival is half of today's, and subtract today's age.",
+    mistakes=[
+        (medians + medians.index, "Those are ages at failure. Subtract the present ages."),
+        (from_new - medians.index, "That ignores that each unit has survived to its present age."),
+        (from_new, "Those are the median lives of new units. These two have survived for years."),
+    ],
+    rtol=0.012,
+)
 
 # %% [markdown]
 # **4.** In the paper, Construction has one default. Under FRW, its odds of default are nearly
-# proportional to that one company's weight. Predict the shape of the lower histogram in Figure 8,
-# and how far its 2.5% and 97.5% points lie from its median, without fitting anything.
+# proportional to that one company's weight, so its log-odds moves with the logarithm of the weight.
+# Predict the shape of the lower histogram in Figure 8, without fitting anything. Set `predicted` to
+# its 2.5% and 97.5% points, each less its median. An effect is measured from the mean of the
+# categories, which moves too, so only the share `own` of a change shows in it.
+
+# %% tags=["starter"]
+weight = stats.gamma(counts.loc[RAREST, "defaults"])  # for one default, the exponential
+own = 1 - 1 / len(counts)
+predicted = None  # a negative and a positive number; use weight.ppf and weight.median
 
 # %% tags=["solution"]
-weight = stats.gamma(counts.loc[RAREST, "defaults"])  # a sum of that many exponential weights
-own = 1 - 1 / len(counts)  # the rest of a change in one category goes into the mean
 predicted = own * np.log(weight.ppf([0.025, 0.975]) / weight.median())
 effects = boots["frw"].coefficients[TERM]
 found = effects.quantile([0.025, 0.975]).to_numpy() - effects.median()
@@ -865,25 +1100,61 @@ print(f"from the median ({FIRMS}): predicted {predicted.round(1)}, found {found.
 # a little more spread. So the FRW interval is finite, but it is only as good as one event can make
 # it.
 
+# %% tags=["check"]
+logs = stats.loggamma(*weight.args)
+spread = np.array(logs.interval(0.95)) - logs.median()
+nb.check(
+    predicted,
+    own * spread,
+    "Find the weight's two points and its median, and compare them on the scale of log-odds.",
+    mistakes=[
+        (spread, "That is the change in the log-odds. Only the share `own` shows in the effect."),
+        (own * (spread + logs.median()), "Now measure both points from the median."),
+    ],
+    rtol=0.03,
+)
+
 # %% [markdown]
-# **5.** Measure the categories from the one with most defaults, instead of from their mean. Which
-# of the infinite resamples in Figure 8 remain? Does the number of separated resamples change?
+# **5.** In Figure 8, the effect of Construction is $-\infty$ when a resample loses that category's
+# one default while every other category keeps at least one. Find the chance of that from the
+# paper's counts, and call it `minus_infinity`. What would the chance be if effects were measured
+# from Manufacturing, the category with most defaults, and not from the mean?
+
+# %% tags=["starter"]
+loses_all = np.exp(
+    -events
+)  # for each category, the chance that a resample has none of its defaults
+others = loses_all.drop("Construction defaults")
+minus_infinity = None  # treat the categories as independent
 
 # %% tags=["solution"]
-coding = f"Treatment({str(counts['defaults'].drop(RAREST).idxmax())!r})"
-recoded = logistic.fit(FORMULA.replace("Sum", coding), firms.astype({"category": str}))
-
-# %% tags=["solution"]
-for name, fit in {"from the mean": risk, "from a baseline": recoded}.items():
-    boot = fit.bootstrap("resample", n_resamples=max(n_resamples // 20, 20), rng=seed)
-    values = boot.coefficients.filter(like=f".{RAREST}]").iloc[:, 0]
-    low, high = (values == -np.inf).sum(), (values == np.inf).sum()
-    print(f"{name} ({FIRMS}): {boot.n_separated} separated; {low} at −∞, {high} at +∞")
+minus_infinity = loses_all["Construction defaults"] * (1 - others).prod()
+found = np.mean(boots["resample"].coefficients[TERM] == -np.inf)
+print(f"predicted {minus_infinity:.0%}; found {found:.0%} ({FIRMS})")
+print(f"measured from Manufacturing: {loses_all['Construction defaults']:.0%}")
 
 # %% [markdown] tags=["solution"]
-# Separation belongs to the rows, so no choice of baseline changes it. But the choice decides which
-# coefficients it reaches. Against a baseline that never loses all its defaults, an effect is
-# infinite only when its own category does.
+# Separation belongs to the rows, so no choice of baseline changes how often it happens. But the
+# choice decides which coefficients it reaches. Against a baseline that all but never loses its
+# defaults, an effect is $-\infty$ whenever its own category does, and the other categories no
+# longer matter.
+
+# %% tags=["check"]
+nb.check(
+    minus_infinity,
+    (1 - doomed) / np.expm1(events.min()),
+    "Multiply one chance for each category: Construction loses, and each of the others keeps.",
+    mistakes=[
+        (loses_all.max(), "That is Construction alone. The others must also keep a default."),
+        (doomed, "That is the chance that any category loses its defaults."),
+        ((1 - doomed) / np.e, "Construction cannot both lose its default and keep it."),
+    ],
+    rtol=0.025,
+)
+
+# %% [markdown]
+# **Next:** [Two times for each patient](04_bivariate_bootstrap.ipynb) uses random weights to
+# estimate a joint distribution, and to blend data with a guess.
 
 # %% [markdown]
 # ## Appendix: the scorecard

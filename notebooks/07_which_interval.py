@@ -14,18 +14,19 @@
 # which 10% of such parts fail. The earlier notebooks offer many intervals, and in small samples
 # they disagree. Which one keeps its promise?
 #
-# **The answer.** The likelihood-ratio interval, with its cut-offs found by simulation instead of
-# read from a table. It comes close to its promise in every design that we try, even with five
-# failures expected. The plain likelihood ratio is next best, and the others can call a load safe
-# far too often. All this holds for a known family of distributions and independent units;
-# [notebook 09](09_when_the_model_is_wrong.ipynb) is about the rest.
+# **The answer.** The likelihood-ratio interval, once it is *calibrated*: its cut-offs are found by
+# simulation, instead of being read from a table of the normal distribution. It comes close to its
+# promise in every design that we try, even with five failures expected. The plain likelihood ratio
+# is next best, and the others can call a load safe far too often. All this holds for a known family
+# of distributions and independent units; [notebook 09](09_when_the_model_is_wrong.ipynb) is about
+# the rest.
 #
 # The remedy is not ours. Xu et al. (2020, section 4.2) recommend a likelihood ratio calibrated by
 # the bootstrap when failures are few, and cite Jeng and Meeker (1999), who studied it for life
 # tests. This notebook rebuilds neither paper. It tries the advice on more kinds of data.
 #
-# **You will learn** how a test becomes an interval, why the two ways of missing must be counted
-# separately, and what no interval can do for you.
+# **You will learn** how a test becomes an interval, how to build the calibrated interval yourself,
+# why the two ways of missing must be counted separately, and what no interval can do for you.
 
 # %% tags=["parameters"]
 studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
@@ -50,13 +51,19 @@ rng = np.random.default_rng(seed)
 # ## From a test to an interval
 #
 # We start with real data: the fatigue lives of 23 ball bearings (Lieblein and Zelen, 1956), in
-# millions of revolutions. We fit a Weibull distribution, as in the [primer](00_primer.ipynb). Our
-# target throughout is the 10% *quantile*, $t_{0.1}$: the life by which a tenth have failed.
+# millions of revolutions. Every one was run until it failed. Few tests can wait so long, so we
+# censor the lives as if the test had stopped at 50. Then we fit a Weibull distribution, as in the
+# [primer](00_primer.ipynb). Our target throughout is the 10% *quantile*, $t_{0.1}$: the life by
+# which a tenth have failed.
 
 # %%
-lives = pd.read_csv(nb.data("real/ball_bearing.csv"))["million_revolutions"]
-fit, TENTH = lt.fit(lt.Sample.exact(lives), "weibull"), lt.Quantile(0.1)
-nb.say(f"From {fit.sample.n} bearings, the estimate is {fit.value(TENTH):.1f} million revolutions.")
+lives = pd.read_csv(nb.data("real/ball_bearing.csv"))["million_revolutions"].to_numpy()
+END, TENTH = 50, lt.Quantile(0.1)
+seen, broke = np.minimum(lives, END), lives <= END
+fit = lt.fit(lt.Sample.right_censored(seen, broke), "weibull")
+nb.say(
+    f"{broke.sum()} bearings failed. The estimate is {fit.value(TENTH):.1f} million revolutions."
+)
 
 # %% [markdown]
 # Could the true quantile be some other value, $q$? Find the best Weibull among those whose quantile
@@ -65,23 +72,77 @@ nb.say(f"From {fit.sample.n} bearings, the estimate is {fit.value(TENTH):.1f} mi
 #
 # $$r(q) = \pm\sqrt{2(\hat\ell - \ell_q)},$$
 #
-# taken as positive when $q$ is above the estimate. The library's `signed_root_test` returns it
-# first. Its second result comes from a simulation, which we keep as short as possible until we
-# need it.
+# taken as positive when $q$ is above the estimate. Read it as "$q$ is about $r$ standard errors
+# from the estimate".
+#
+# We will need thousands of these roots, so we build them ourselves, in four steps. The first is the
+# primer's log-likelihood, with the quantile $q$ in place of the scale. The *power*
+# $(t/\eta)^\beta$, which is $-\log S(t)$, then becomes $-\log(0.9)\,(t/q)^\beta$. Each column of
+# `t` is a sample, so that one call can serve many samples.
 
 
 # %%
-def signed_root(fit, q):
-    return signed_root_test(fit, 0.1, q, n_resamples=2, rng=0)[0]
+def loglik(t, failed, q, shape):
+    power = -np.log(0.9) * (t / q) ** shape
+    return np.sum(failed * np.log(shape / t * power) - power, axis=0)
 
 
-candidates = np.linspace(13, 46, 12)
-curve = [signed_root(fit, q) for q in candidates]
+# %% [markdown]
+# Second, we need the shape at which a log-likelihood is highest. There is only one peak, so a
+# simple search finds it: see which way is uphill, step that way, halve the step, and repeat. The
+# steps are in the logarithm of the shape, which keeps it positive.
+
+
+# %%
+def best_shape(height):
+    shape = 1.0
+    for step in 2.5 / 2 ** np.arange(10):
+        shape = shape * np.exp(np.where(height(1.0001 * shape) > height(shape), step, -step))
+    return shape
+
+
+# %% [markdown]
+# That gives $\ell_q$. The third step is the best fit of all, in which $q$ is free too. It needs no
+# second search. At any shape, the log-likelihood is level in $q$ where the powers add up to the
+# number of failures, and we can solve that for $q$.
+
+
+# %%
+def best_q(t, failed, shape):
+    return (-np.log(0.9) * np.sum(t**shape, axis=0) / failed.sum(axis=0)) ** (1 / shape)
+
+
+# %% [markdown]
+# The last step finds both peaks, the one with $q$ held and the free one, and takes the root of
+# twice the fall. Rounding could make a tiny fall negative, so we keep it at zero or above.
+
+
+# %%
+def signed_root(t, failed, q):
+    held = best_shape(lambda shape: loglik(t, failed, q, shape))
+    free = best_shape(lambda shape: loglik(t, failed, best_q(t, failed, shape), shape))
+    estimate = best_q(t, failed, free)
+    fall = loglik(t, failed, estimate, free) - loglik(t, failed, q, held)
+    return np.sign(q - estimate) * np.sqrt(2 * np.maximum(fall, 0))
+
+
+# %% [markdown]
+# We compute the root of the bearings at several candidates for $q$. The library's
+# `signed_root_test` returns the root as its first result, and it must agree. (Its second result
+# comes from a simulation, which we keep as short as possible until we need it.)
+
+# %%
+candidates = np.array([12, 17, 22, 30, 41, 46])
+curve = np.array([signed_root(seen, broke, q) for q in candidates])
+library = [signed_root_test(fit, 0.1, q, n_resamples=20, rng=0)[0] for q in candidates]
+assert np.allclose(curve, library, atol=0.005)
+pd.DataFrame({"our root": curve, "the library's": library}, pd.Index(candidates, name="q")).round(2)
 
 # %% [markdown]
 # In a large sample, $r$ at the true $q$ has the standard normal distribution. So a test at the 5%
 # level rejects $q$ if $r$ lies beyond the *critical values* ±1.96. The values that it does not
-# reject form the 95% *likelihood-ratio* interval.
+# reject form the 95% *likelihood-ratio* interval. This is the primer's interval again: a root of
+# ±1.96 is a fall of $1.96^2/2$.
 
 # %%
 likelihood = fit.interval(TENTH, "likelihood")
@@ -89,12 +150,16 @@ likelihood
 
 # %% tags=["hide-input"]
 ends = [likelihood.lower, likelihood.upper]
-plt.plot(candidates, curve, color=COLOURS["likelihood"])
-plt.hlines([-1.96, 1.96], candidates[0], candidates[-1], color=COLOURS["truth"], linestyle="--")
+fine = np.linspace(candidates[0], candidates[-1], 40)
+smooth = signed_root(seen[:, None], broke[:, None], fine)
+plt.plot(fine, smooth, color=COLOURS["likelihood"], label="signed root of the bearings")
+normal_cuts = {"color": COLOURS["truth"], "linestyle": "--", "label": "critical values, ±1.96"}
+plt.hlines([-1.96, 1.96], candidates[0], candidates[-1], **normal_cuts)
 plt.vlines(ends, -3.5, [-1.96, 1.96], color=COLOURS["likelihood"], linestyle=":")
 plt.plot(ends, [-3.5, -3.5], color=COLOURS["likelihood"], linewidth=4, solid_capstyle="butt")
 plt.text(np.mean(ends), -3.25, "95% likelihood-ratio interval", ha="center")
 plt.gca().set(xlabel="candidate 10% quantile, q (million revolutions)", ylabel="signed root, r(q)")
+plt.legend(loc="upper left", bbox_to_anchor=(0, 0.75))
 nb.show("signed_root_of_the_bearings")
 
 # %% [markdown]
@@ -103,9 +168,10 @@ nb.show("signed_root_of_the_bearings")
 #
 # ## Is 1.96 right for a small sample?
 #
-# To find out, we need samples whose truth we know. From here on we simulate them from a Weibull or
-# a lognormal. In both, $\log t$ has location $\mu = 0$ and spread $\sigma = 0.3$. This function
-# gives the true $p$ quantile. Fed with uniform random numbers, it also draws a sample.
+# To find out, we need samples whose truth we know. From here on we simulate them from a Weibull, or
+# from a *lognormal*, in which $\log t$ is normal. In both, $\log t$ has location $\mu = 0$ and
+# spread $\sigma = 0.3$. This function gives the true $p$ quantile. Fed with uniform random numbers,
+# it also draws a sample.
 
 
 # %%
@@ -114,14 +180,15 @@ def true_quantile(truth, p):
 
 
 # %% [markdown]
-# Draw many samples of ten Weibull values, fit each, and compute its signed root at the true
-# quantile. If 1.96 is right, these roots will look standard normal.
+# Draw many samples of ten Weibull values, with none censored, and compute the signed root of each
+# at the true quantile. If 1.96 is right, these roots will look standard normal.
 
 # %%
-samples = true_quantile("weibull", rng.random((300, 10)))
+samples = true_quantile("weibull", rng.random((10, 5000)))
 true_value = true_quantile("weibull", 0.1)
-roots = np.array([signed_root(lt.fit(lt.Sample.exact(t)), true_value) for t in samples])
+roots = signed_root(samples, np.full(samples.shape, True), true_value)
 assert roots.mean() < -2 * stats.sem(roots)
+print(f"below −1.96: {np.mean(roots < -1.96):.1%}; above 1.96: {np.mean(roots > 1.96):.1%}")
 
 # %% tags=["hide-input"]
 r = np.linspace(-4, 4, 201)
@@ -133,34 +200,141 @@ nb.show("signed_root_in_small_samples")
 
 # %% [markdown]
 # *The signed root in small samples.* It sits to the left of the normal curve. Small samples
-# understate the spread, so they put the low quantile too high, and the truth tends to lie below
-# the estimate. Too many roots then fall below −1.96. Each of those is an interval that lies wholly
-# *above* the truth. This is the dangerous way to miss: it calls a load safe that is not.
+# understate the spread, so they put the low quantile too high, and the truth tends to lie below the
+# estimate. Too many roots then fall below −1.96, where 2.5% should. Each of those is an interval
+# that lies wholly *above* the truth. This is the dangerous way to miss: it calls a load safe that
+# is not.
 #
 # ## Calibration: simulate the critical values
 #
 # The histogram is also the cure: take the critical values from it, instead of from the normal
-# curve. We do not know the truth, but a test of $q$ may suppose that $q$ is true. So the
-# **calibrated** interval does this for each $q$:
+# curve. For real data we do not know the truth, but a test of $q$ may suppose that $q$ is true. So
+# the **calibrated** interval does this for each $q$:
 #
 # 1. Find the best fit that has the quantile $q$.
 # 2. Simulate many samples from it, and censor them as the real study did.
 # 3. Compute the signed root at $q$ for each of them that has an estimate.
 # 4. Keep $q$ if the real sample's root lies in the middle 95% of these.
 #
-# Every $q$ gets the same random numbers. See DiCiccio, Martin and Stern (2001) and Lee and Young
-# (2005) for simulating with the quantile held, and Carpenter (1999) for turning such a test into an
-# interval. Here it is for the bearings.
+# See DiCiccio, Martin and Stern (2001) and Lee and Young (2005) for simulating with the quantile
+# held, and Carpenter (1999) for turning such a test into an interval.
+#
+# ### Test one value
+#
+# We take the steps one at a time, for a value that the likelihood-ratio interval only just keeps:
+# its own lower limit. **Step 1** is a search that we have already written.
 
 # %%
-calibrated = fit.interval(TENTH, "calibrated", rng=rng)
-assert calibrated.lower < likelihood.lower
-calibrated
+q = likelihood.lower
+shape = best_shape(lambda shape: loglik(seen, broke, q, shape))
+print(f"with the quantile held at {q:.1f} the best shape is {shape:.1f}")
+print(f"with the quantile free it is {1 / fit.sigma:.1f}")
 
 # %% [markdown]
-# The lower limit has moved down, to the safe side. Is that the right amount? In one case we can
-# tell. For an uncensored normal sample, theory gives an exact interval for a quantile. It uses the
-# *noncentral* $t$ distribution, much as the interval for a mean uses Student's.
+# **Step 2** simulates the test of the bearings, many times over. A unit's power, $-\log S(t)$,
+# always has the standard exponential distribution. So we draw the powers, which we call the `luck`,
+# and solve each for $t$. A life beyond the end of the test is censored there. A sample with no
+# failure has no estimate, and is left out.
+
+
+# %%
+def simulate(luck, q, shape, end):
+    t = q * (luck / -np.log(0.9)) ** (1 / shape)
+    t = t[:, t.min(axis=0) <= end]
+    return np.minimum(t, end), t <= end
+
+
+# %% [markdown]
+# **Step 3** finds the signed root of every simulated sample. In these samples $q$ is the truth, so
+# their roots show how large a root chance alone can give.
+
+# %%
+luck = rng.standard_exponential((len(lives), 10_000))
+by_chance = signed_root(*simulate(luck, q, shape, END), q)
+
+# %% [markdown]
+# **Step 4** cuts off 2.5% of those roots at each end. The two cuts are the simulated critical
+# values.
+
+# %%
+low, high = np.quantile(by_chance, [0.025, 0.975])
+own = signed_root(seen, broke, q)
+assert low < own < high
+nb.say(f"They are {low:.2f} and {high:.2f}, and the bearings' own root is {own:.2f}.")
+
+# %% [markdown]
+# The bearings' root lies between the two, so this $q$ is kept. It is not yet at the lower cut, so
+# the calibrated interval must reach lower than the likelihood-ratio interval does.
+
+# %% [markdown]
+# ### Test them all
+#
+# We gather steps 1 to 3 into a function, and run it at every candidate. Each gets the same `luck`.
+# With fresh random numbers the critical values would jump about from one candidate to the next.
+
+
+# %%
+def simulated_roots(t, failed, end, q):
+    shape = best_shape(lambda shape: loglik(t, failed, q, shape))
+    return signed_root(*simulate(luck, q, shape, end), q)
+
+
+# %%
+simulated = [simulated_roots(seen, broke, END, q) for q in candidates]
+low_cuts, high_cuts = np.transpose([np.quantile(some, [0.025, 0.975]) for some in simulated])
+
+# %% [markdown]
+# The interval ends where the bearings' root meets a critical value, which is where their difference
+# is zero. `np.interp` finds that place on a straight line between two candidates.
+
+# %%
+ours = [np.interp(0, curve - cuts, candidates) for cuts in (low_cuts, high_cuts)]
+
+# %% tags=["hide-input"]
+ink = {"color": COLOURS["calibrated"]}
+plt.plot(fine, smooth, color=COLOURS["likelihood"], label="signed root of the bearings")
+plt.hlines([-1.96, 1.96], candidates[0], candidates[-1], **normal_cuts)
+plt.plot(candidates, low_cuts, ".-", lw=0.9, label="critical values, simulated", **ink)
+plt.plot(candidates, high_cuts, ".-", lw=0.9, **ink)
+plt.vlines(ours, -3.5, np.interp(ours, candidates, curve), linestyle=":", **ink)
+plt.plot(ours, [-3.5, -3.5], linewidth=4, solid_capstyle="butt", **ink)
+plt.text(np.mean(ours), -3.25, "95% calibrated interval", ha="center")
+plt.gca().set(xlabel="candidate 10% quantile, q (million revolutions)", ylabel="signed root, r(q)")
+plt.legend(loc="upper left", bbox_to_anchor=(0, 0.75))
+nb.show("calibrated_critical_values")
+
+# %% [markdown]
+# *The calibrated interval of the bearings.* The root is the same curve as before, and only the
+# critical values have moved. They change a little with $q$, because each $q$ expects a different
+# number of failures by the end of the test.
+#
+# ### Check it against the library
+#
+# The library takes the same four steps, for any family and for other kinds of censoring. It draws
+# random numbers of its own, so its limits can match ours only to within the noise of simulation. We
+# measure that noise on the scale of the root. If 2.5% of $B$ simulated roots lie beyond a critical
+# value, its standard error is $\sqrt{0.025 \times 0.975 / B}$, divided by the height of the normal
+# curve there. The roots at our limits and at the library's should differ by less than four of
+# these.
+
+# %%
+calibrated = fit.interval(TENTH, "calibrated", n_resamples=10_000, rng=rng)
+theirs = [calibrated.lower, calibrated.upper]
+noise = np.sqrt(0.025 * 0.975 / 10_000) / stats.norm.pdf(1.96)
+assert np.allclose(*np.interp([ours, theirs], candidates, curve), atol=4 * noise)
+
+# %%
+assert max(ours[0], theirs[0]) < likelihood.lower
+found = {"calibrated, ours": ours, "calibrated, the library's": theirs}
+found["likelihood ratio"] = [likelihood.lower, likelihood.upper]
+pd.DataFrame(found, index=["lower", "upper"]).T.round(1)
+
+# %% [markdown]
+# From here on we use the library. Calibration has moved the lower limit down, to the safe side. Is
+# that the right amount? In one case we can tell. For an uncensored normal sample, theory gives an
+# exact interval for a quantile. It uses the *noncentral* $t$ distribution, much as the interval for
+# a mean uses Student's $t$. You need not know that distribution: here it serves only as the right
+# answer, for ten simulated values.
 
 # %%
 x = rng.normal(100, 10, 10)
@@ -177,6 +351,7 @@ for method in "calibrated", "likelihood", "wald":
     interval = normal.interval(TENTH, method, n_resamples=20_000, rng=rng)
     limits[NAMES[method]] = interval.lower, interval.upper
 assert np.allclose(limits["calibrated"], limits["exact"], atol=0.03 * np.ptp(limits["exact"]))
+assert limits["exact"][0] < min(limits["likelihood ratio"][0], limits["Wald"][0])
 pd.DataFrame(limits, index=["lower", "upper"]).T.round(1)
 
 # %% [markdown]
@@ -222,7 +397,7 @@ def observe(rng, design, truth):
 # draws units from the sample, *FRW* gives them fractional random weights
 # ([notebook 05](05_frw_bearing_cage.ipynb)), and the *parametric* bootstrap simulates new samples
 # from the fit. Each refit is a *replicate*, and the primer's four rules turn replicates into
-# limits: standard, percentile, bias-corrected (BC), and BC with an allowance for skewness (BCa).
+# limits: standard, percentile, bias-corrected (BC), and BC with the primer's acceleration (BCa).
 
 # %%
 RULES, SCHEMES = ["standard", "percentile", "bc", "bca"], ["frw", "resample", "parametric"]
@@ -243,8 +418,9 @@ def wald_and_bootstraps(fit, rng):
 #
 # For the likelihood-ratio and calibrated intervals there is a short cut. They hold the truth when
 # their test does not reject it, so one test gives the score, with no search for limits. The second
-# result of `signed_root_test` is the share of simulated roots below the sample's own. The plain
-# likelihood ratio takes that share from the normal curve.
+# result of `signed_root_test` is the share of simulated roots below the sample's own. A share under
+# 0.025 means that the root is below the lower critical value, so the interval lies above the truth.
+# The plain likelihood ratio takes that share from the normal curve, which is `special.ndtr`.
 
 
 # %%
@@ -317,8 +493,9 @@ cells = grid(design=DESIGNS, truth=FAMILIES, family=FAMILIES)
 cells = [cell for cell in cells if cell["truth"] == cell["family"] or cell["design"] in MISFITTED]
 
 # %% [markdown]
-# The whole study is too long a wait for a lesson. Its summary is stored, and by default we rerun
-# only the first few trials, as a check that it belongs to this code.
+# The whole study is too long a wait for a lesson. Its summary is stored, and we read that. With
+# `studies = "check"` the first few trials are also run again, to show that the summary belongs to
+# this code.
 
 # %%
 table = nb.stored_study("which_interval", trial, cells, TRIALS, summarise, mode=studies, head=10)
@@ -378,7 +555,7 @@ def tails_plot(rows):
             ax.scatter(part[side], line, s=9, c=colours, marker=marker)
         axes[1].plot([], [], marker, color="black", ms=3, label=f"truth: {truth}")
     for title, ax in zip(TAILS.values(), axes):
-        ax.axvline(2.5, color=COLOURS["truth"], linestyle="--", zorder=0)
+        ax.axvline(2.5, color=COLOURS["truth"], linestyle="--", zorder=0, label="promised: 2.5%")
         ax.set(title=title, xlabel="misses (% of simulated samples)")
     axes[0].set_yticks(range(len(LABELS)), LABELS.values())
     axes[0].set_xlim(-0.5, rates[list(TAILS)].max(axis=None) + 2)
@@ -393,7 +570,8 @@ nb.show("tails_under_the_right_family")
 # *Each tail, in each design.* A point is one design, with two standard errors either side. An
 # honest interval keeps to the dashed line in both panels. Only the calibrated one nearly does, and
 # the likelihood ratio is next. The rest err mostly on the unsafe side. The table gives each
-# method's range over the cells, and its typical width.
+# method's range over the cells, and its median width. In this table and those that follow, `above`
+# means too high, and `below` too low.
 
 # %%
 methods = right.groupby("method")
@@ -405,8 +583,8 @@ summary.loc[list(LABELS)].rename(index=LABELS)
 
 # %% [markdown]
 # Most of the intervals that miss too often are also narrower: they claim more than the sample
-# knows. BCa measures skewness by leaving out each unit in turn, so it falls back to BC when that
-# leaves no estimate. Here is the calibrated interval, design by design.
+# knows. BCa finds its acceleration by leaving out each unit in turn, so it falls back to BC when
+# that leaves no estimate. Here is the calibrated interval, design by design.
 
 # %%
 best = right.query("method == 'calibrated'").set_index(["design", "family"])
@@ -415,8 +593,12 @@ shown = ["coverage", "coverage error", "above", "below", "no answer", "width"]
 best[shown].round(1)
 
 # %% [markdown]
-# All but the width are percentages. With censoring, calibration is close but not exact: Exercise 1
-# says why. It remains to check the short cut, on the samples whose limits we searched for.
+# All but the width are percentages, and `coverage error` is the standard error of the coverage.
+# With censoring, calibration is close but not exact. It simulates with a fitted shape, and the
+# critical values at the true shape are a little different. Without censoring they are not (Exercise
+# 1).
+#
+# It remains to check the short cut, on the samples whose limits we searched for.
 
 # %%
 checked = table.groupby("method")[["disagrees", "inverted"]].sum().loc[["likelihood", "calibrated"]]
@@ -471,12 +653,13 @@ nb.say(
 # is standard normal. The *bootstrap-t* simulates samples from the fit, computes $T$ for each, with
 # the fit as the truth, and takes its critical values from these. We do so for $\log t_{0.1}$.
 #
-# Every replicate needs its own standard error, which the library's bootstrap does not give. So we
-# write a Weibull fit that takes many samples at once. With $y = \log t$, the likelihood is highest
-# where $\sigma$ equals the mean of all the $y$, weighted by $e^{y/\sigma}$, less the plain mean of
-# the failures' $y$. The loop solves that equation by Newton's method. The standard error then
-# comes from the curvature of the log-likelihood at its peak. You can take the algebra on trust,
-# because we check it next.
+# Every replicate needs its own standard error, which neither the library's bootstrap nor our search
+# gives. So we write a Weibull fit that does, for many samples at once, with a sample in each row.
+# With $y = \log t$, the likelihood is highest where $\sigma$ equals the mean of all the $y$,
+# weighted by $e^{y/\sigma}$, less the plain mean of the failures' $y$. The loop solves that
+# equation by Newton's method, which follows the tangent to where it meets zero. The standard error
+# then comes from the curvature of the log-likelihood at its peak. You can take the algebra on
+# trust, because we check it next.
 
 
 # %%
@@ -503,7 +686,7 @@ def weibull_rows(y, failed):
 # of the logarithm. On the bearings, our function must agree.
 
 # %%
-estimate, error = weibull_rows(np.log([lives]), np.ones((1, len(lives))))
+estimate, error = weibull_rows(np.log([seen]), np.array([broke]))
 assert np.isclose(np.exp(estimate[0]), fit.value(TENTH), rtol=1e-5)
 assert np.isclose(error[0], fit.standard_error(TENTH) / fit.value(TENTH), rtol=1e-5)
 
@@ -596,7 +779,8 @@ nb.say(
 # expected, and the fit expects only about as many as the sample happened to have. The harm is
 # greatest where the test stops at the very quantile that we want, as in 5/50 and 10/100.
 #
-# The two large designs answer the other question. Here are their misses on the low side.
+# The two large designs answer the other question. Here are the percentages of their intervals that
+# are too low.
 
 # %%
 large = misses.loc[["stopped 5/300", "stopped 100/300"], "below"]
@@ -628,9 +812,10 @@ nb.say(f"""
 | Few failures, but calibration is too slow | likelihood ratio | {unsafe["likelihood"]:.1f}% |
 | Few failures | neither Wald nor a bootstrap | {span(others, ".0f")}%, by the method |
 
-`lowtail fit` calibrates by default, up to a size of {LARGEST_CALIBRATED}. That limit is for speed,
-not accuracy. Size counts the failures and the distinct values at which units survived, and only a
-small part of the other survivors. Above it, with few failures, ask for `--method calibrated`.
+In Python, ask for `fit.interval(target, "calibrated")`. The command `lowtail fit`, which analyses a
+file, calibrates by default up to a size of {LARGEST_CALIBRATED}. That limit is for speed, not
+accuracy. Size counts the failures and the distinct values at which units survived, and only a small
+part of the other survivors. Above it, with few failures, ask for `--method calibrated`.
 """)
 
 # %% [markdown]
@@ -644,62 +829,143 @@ small part of the other survivors. Above it, with few failures, ask for `--metho
 #
 # ## Exercises
 #
-# **1.** For uncensored data, the distribution of the signed root does not depend on $\mu$ or
-# $\sigma$. What does that imply for the calibrated interval's coverage? Check the premise: test the
-# true quantile for one sample, and again after raising every value to the third power.
+# **1.** Suppose that the test had run until every bearing failed, as it really did. Use
+# `simulated_roots` to find the lower critical value at $q = 15$ and at $q = 40$, and put the two in
+# a list called `uncensored_cuts`. What do you notice, and what does it imply for the coverage?
+
+# %% tags=["starter"]
+all_failed = np.full(len(lives), True)
+# Simulate from the uncensored `lives`. A test that never stops has the end np.inf.
+uncensored_cuts = [None, None]  # at q = 15, and at q = 40
 
 # %% tags=["solution"]
-t = samples[0]
-tests = [signed_root_test(lt.fit(lt.Sample.exact(t**k)), 0.1, true_value**k, rng=1) for k in (1, 3)]
-assert np.allclose(*tests, atol=1e-4)
-pd.DataFrame(tests, ["as drawn", "cubed"], ["signed root", "share of simulated roots below it"])
+uncensored_cuts = [
+    np.quantile(simulated_roots(lives, all_failed, np.inf, q), 0.025) for q in (15, 40)
+]
+print(np.round(uncensored_cuts, 2))
 
 # %% [markdown] tags=["solution"]
-# Cubing changes the parameters and leaves the test as it was. So simulating at the wrong parameters
-# does no harm, and the interval is exact. Stopping at a fixed time breaks this, since the share
-# censored depends on the parameters.
+# They are the same. Changing $q$ or the shape only shifts and stretches $\log t$, and the signed
+# root is blind to both. So simulating with the wrong shape does no harm, and the interval is exact.
+# Stopping at a fixed time breaks this, since the share censored depends on the parameters.
+
+
+# %% tags=["check"]
+def are_the_librarys(cuts):
+    whole = lt.fit(lt.Sample.exact(lives))
+    limit = whole.interval(TENTH, "calibrated", n_resamples=4000, rng=0).lower
+    at_limit = signed_root(lives, np.full(len(lives), True), limit)
+    return len(cuts) == 2 and np.allclose(cuts, at_limit, atol=0.16) and np.ptp(cuts) < 0.01
+
+
+nb.check(
+    uncensored_cuts,
+    are_the_librarys,
+    "Each is the value with 2.5% of the simulated roots below it.",
+    mistakes=[
+        (lambda cuts: min(cuts) > 0, "Those are upper critical values."),
+        (lambda cuts: np.ptp(cuts) > 0.01, "Are your simulated tests still stopped at END?"),
+    ],
+)
 
 # %% [markdown]
-# **2.** Build a coverage study of your own. Draw 10,000 Weibull samples of ten, fit them all with
-# `weibull_rows`, and count how often the Wald interval for $\log t_{0.1}$ is too high. Check your
-# rate against the library's in the stored study. What should replace 1.96?
+# **2.** Build a coverage study of your own. The starter draws 10,000 Weibull samples of ten. Fit
+# them all with `weibull_rows`, and compute the bootstrap-t section's $T$ for $\log t_{0.1}$ in
+# each. In what share of the samples is the Wald interval too high? Call it `wald_too_high`.
+
+# %% tags=["starter"]
+y = np.log(true_quantile("weibull", rng.random((10_000, 10))))
+T = None  # one for each row of y; the true quantile is true_value
+wald_too_high = None  # a share, between 0 and 1
 
 # %% tags=["solution"]
-y = np.log(true_quantile("weibull", rng.random((10_000, 10))))
 estimates, errors = weibull_rows(y, np.ones(y.shape))
 T = (estimates - np.log(true_value)) / errors
-stored = right.query("design == 'exact 10' and family == 'weibull' and method == 'wald'").iloc[0]
-assert abs(100 * np.mean(T > 1.96) - stored["above"]) < 4 * stored["above error"]
-print(f"too high: yours {np.mean(T > 1.96):.1%}, stored {stored['above']:.1f}%")
+wald_too_high = np.mean(T > 1.96)
+print(f"too high in {wald_too_high:.1%}")
 print("critical values:", np.quantile(T, [0.025, 0.975]).round(1))
 
 # %% [markdown] tags=["solution"]
-# The two rates agree within their sampling errors. The critical values are far from symmetric: the
-# lower limit must reach much further from the estimate than the upper. These are the values that
-# the bootstrap-t finds for an uncensored sample of ten.
+# The rate agrees with the stored study's, within their sampling errors. The critical values that
+# should replace ±1.96 are far from symmetric: the lower limit must reach much further from the
+# estimate than the upper. These are the values that the bootstrap-t finds for such a sample.
+
+# %% tags=["check"]
+stored = right.query("design == 'exact 10' and family == 'weibull' and method == 'wald'").iloc[0]
+nb.check(
+    wald_too_high,
+    lambda share: abs(100 * share - stored["above"]) < 4 * stored["above error"],
+    "The estimates are of the logarithm, so compare them with the logarithm of the truth.",
+    mistakes=[
+        (lambda share: share > 1, "Give a share between 0 and 1, not a percentage or a count."),
+        (lambda share: 0 < share < 0.01, "That is the other side. Too high means a large T."),
+    ],
+)
 
 # %% [markdown]
-# **3.** A report says that its interval "covered 95%". Why is that not enough? In the first study,
-# find the cell and method with coverage between 94% and 96% whose tails are least equal.
+# **3.** A colleague mends that Wald interval by using the estimate ± $c$ standard errors, with $c$
+# chosen to give a coverage of exactly 95%. Find $c$ from your `T`, and call it `multiple`. Then
+# count the misses on each side. Why is "it covered 95%" not enough?
+
+# %% tags=["starter"]
+# The interval holds the truth when T lies between -c and c.
+multiple = None
 
 # %% tags=["solution"]
-fair = right[right["coverage"].between(94, 96)]
-worst = fair.loc[[(fair["above"] - fair["below"]).abs().idxmax()]]
-worst.set_index(["design", "family", "method"])[["coverage", "above", "below"]].round(1)
+multiple = np.quantile(np.abs(T), 0.95)
+above, below = np.mean(multiple < T), np.mean(-multiple > T)
+assert above > 0.045
+print(f"c = {multiple:.1f}: too high in {above:.1%}, and too low in {below:.1%}")
 
 # %% [markdown] tags=["solution"]
-# Too many misses on one side can hide behind too few on the other. An engineer uses one end of the
-# interval, and then only that tail counts.
+# Almost every miss is on the unsafe side, at twice the promised rate. Too many misses on one side
+# can hide behind too few on the other. An engineer uses one end of the interval, and then only that
+# tail counts.
+
+# %% tags=["check"]
+nb.check(
+    multiple,
+    lambda c: abs(np.mean((-c < T) & (c > T)) - 0.95) < 0.003,
+    "Solve Exercise 2 first. Then 95% of your T must lie between -c and c.",
+    mistakes=[
+        (lambda c: abs(np.mean(c < T) - 0.025) < 0.003, "That covers more than 95%: count them."),
+    ],
+)
 
 # %% [markdown]
-# **4.** By default the calibrated interval simulates 2,000 samples. With 199, how much does its
-# lower limit for the normal sample change from seed to seed? Does that hurt its coverage?
+# **4.** A designer needs only the lower end. A *one-sided* 95% lower bound spends the whole 5% on
+# being too high. Find the calibrated one for the bearings stopped at 50, from the roots that we
+# have already simulated, and call it `one_sided`.
+
+# %% tags=["starter"]
+# `simulated` holds an array of roots for each of the `candidates`.
+one_cuts = None  # one critical value for each candidate
+one_sided = None  # where `curve` meets them
 
 # %% tags=["solution"]
-for size in 199, 2000:
-    lower = [normal.interval(TENTH, "calibrated", n_resamples=size, rng=k).lower for k in range(8)]
-    print(f"{size}: standard deviation {np.std(lower, ddof=1):.1f}")
+one_cuts = np.array([np.quantile(some, 0.05) for some in simulated])
+one_sided = np.interp(0, curve - one_cuts, candidates)
+print(f"one-sided {one_sided:.1f}; the two-sided interval begins at {ours[0]:.1f}")
 
 # %% [markdown] tags=["solution"]
-# The limit is noisier, but coverage is unharmed. If the observed root and 199 simulated ones come
-# from one distribution, the observed one is among the lowest five exactly 2.5% of the time.
+# The bound is higher than the two-sided limit, because it may be too high twice as often. The
+# library gives it with `side="lower"`.
+
+# %% tags=["check"]
+bound = fit.interval(TENTH, "calibrated", side="lower", n_resamples=4000, rng=0).lower
+plain = fit.interval(TENTH, "likelihood", side="lower").lower
+nb.check(
+    one_sided,
+    bound,
+    "Cut the simulated roots at each candidate, and see where the bearings' root meets the cuts.",
+    mistakes=[
+        (ours[0], "That is the two-sided limit, which is too high only 2.5% of the time."),
+        (plain, "That is the plain likelihood ratio's bound. Use the simulated roots."),
+        (lambda q: q > fit.value(TENTH), "That is an upper bound. Use the lowest roots."),
+    ],
+    rtol=0.035,
+)
+
+# %% [markdown]
+# **Next:** [When the model is wrong](09_when_the_model_is_wrong.ipynb) drops the two things that
+# this lesson took for granted: the family, and independent units.

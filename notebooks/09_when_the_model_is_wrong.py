@@ -61,7 +61,8 @@ skull.nsmallest(6, "failure_stress_mpa")
 # We want the 1% quantile, $t_{0.01}$: the stress at which the *risk* $F(t)$, the share that has
 # broken, reaches 1%. Only one kind of mistake is dangerous, so we ask for a one-sided **lower
 # bound**. It should be **too high**, which is to say above the true quantile, in only 5% of
-# samples. We fit a Weibull, and use the *calibrated* method, which did best in notebook 07.
+# samples. We fit a Weibull, and use the *calibrated* method, which did best in notebook 07. A lower
+# bound has no upper end, so the table gives that as `inf`.
 
 # %%
 sample = lt.Sample.exact(stress)
@@ -104,8 +105,9 @@ check
 
 # %% [markdown]
 # Hardly any Weibull sample fits so badly. The table also names the stress at which fit and data
-# differ most. (The check takes the specimens to be independent. Ours share donors, so the evidence
-# is weaker than the p-value says; we come back to that.) Would another family do better?
+# differ most, with the failures found and expected by then. (The check takes the specimens to be
+# independent. Ours share donors, so the evidence is weaker than the p-value says; we come back to
+# that.) Would another family do better?
 
 # %%
 p_values = {f: lt.fit(sample, f).check(rng=rng).p_value for f in ("lognormal", "normal")}
@@ -130,8 +132,8 @@ ranks.rename_axis("rank").loc[6:10].round(3)
 
 # %% [markdown]
 # The **rank bound** is the last value whose chance is within 5%. Ranks are whole numbers, so some
-# of the 5% is left unspent. By default `lt.tail_bound` spends it by going part of the way to the
-# next value, at the price of a mild assumption, which it states.
+# of the 5% is left unspent. By default `lt.tail_bound` spends it by *interpolating*, or going part
+# of the way to the next value, at the price of a mild assumption, which it states.
 
 # %%
 by_rank = ranks.loc[ranks["chance of being too high"] <= 0.05, "value (MPa)"].max()
@@ -258,7 +260,7 @@ def true_quantile(values, p):
 _, axes = plt.subplots(2, 3, figsize=(9, 4.2))
 for (name, values), ax in zip(populations.items(), axes.flat):
     real = len(values) < 10_000
-    ax.hist(values, 30, density=True, color=COLOURS["truth"], alpha=0.5, lw=0)
+    ax.stairs(*np.histogram(values, 30, density=True), fill=True, color=COLOURS["truth"], alpha=0.5)
     for p, style in zip(RISKS, ["--", ":"]):
         ax.axvline(true_quantile(values, p), color=INK, linestyle=style, label=f"{p:.0%} quantile")
     ax.set(title=f"{name} ({f'{len(values):,} values' if real else 'synthetic'})", yticks=[])
@@ -276,8 +278,13 @@ nb.show("populations")
 # Calibrating thousands of bounds would be slow, but there is a shortcut when no value is censored.
 # A fit has a location $\hat\mu$ and a spread $\hat\sigma$, both of $\log t$, and the calibrated
 # bound is then $\exp(\hat\mu + k\hat\sigma)$. The factor $k$ is negative, and depends on the
-# family, $n$ and $p$, but not on the data. So we find it once: simulate many samples from any
-# member of the family, and take the $k$ that is too high in 5% of them.
+# family, $n$ and $p$, but not on the data. So we need find it only once, from any one distribution
+# of the family, which we call `truth`.
+#
+# A *parametric bootstrap* does the work: it simulates many new samples from a fitted distribution,
+# and fits each of them. Each refit, or *replicate*, has its own $\hat\mu$ and $\hat\sigma$. Its
+# bound would land exactly on the true quantile if $k$ were $(\log t_p - \hat\mu)/\hat\sigma$, and
+# any larger $k$ would be too high. So we take the $k$ that has 5% of these values below it.
 
 
 # %%
@@ -329,19 +336,26 @@ def summarise(rows):
     return rows.groupby([*keys, "bound"], sort=False, as_index=False).agg(kept)
 
 
+# %% [markdown]
+# The whole study takes minutes, so we read its stored summary, as in notebook 07.
+
 # %%
 TRIALS, cells = 1000, study.grid(population=populations, n=SIZES)
 table = nb.stored_study("wrong_family", trial, cells, TRIALS, summarise, mode=studies)
 
 # %% tags=["hide-input"]
 LOOKS = {
-    "weibull": {"label": "Weibull", "color": BLUE, "marker": "o"},
-    "lognormal": {"label": "lognormal", "color": ORANGE, "marker": "s"},
-    "no family": {"label": "no family", "color": COLOURS["nonparametric"], "marker": "^"},
+    "weibull": {"label": "Weibull bound", "color": BLUE, "marker": "o"},
+    "lognormal": {"label": "lognormal bound", "color": ORANGE, "marker": "s"},
+    "no family": {
+        "label": "bound with no family",
+        "color": COLOURS["nonparametric"],
+        "marker": "^",
+    },
 }
 
 
-def by_case(column, ylabel, mark):
+def by_case(column, ylabel, mark, meaning):
     figure, axes = plt.subplots(2, 6, figsize=(10, 5.6), sharex=True, sharey=True)
     for p, row in zip(RISKS, axes):
         row[0].set_ylabel(f"{p:.0%} quantile:\n{ylabel}")
@@ -349,27 +363,27 @@ def by_case(column, ylabel, mark):
             case = table[(table["p"] == p) & (table["population"] == name)]
             for bound, part in case.groupby("bound", sort=False):
                 ax.plot(part["n"], 100 * part[column], ms=4, **LOOKS[bound])
-            ax.axhline(mark, color=COLOURS["truth"], linestyle="--", zorder=0)
+            ax.axhline(mark, color=COLOURS["truth"], linestyle="--", zorder=0, label=meaning)
             ax.set_title(name if p == RISKS[0] else "")
     ax.set_xscale("log")
     ax.set_xticks(SIZES, map(str, SIZES))
     figure.supxlabel("units in the sample", fontsize="medium")
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return ax
 
 
-ax = by_case("too_high", "too high (% of samples)", 5)
+ax = by_case("too_high", "too high (% of samples)", 5, "promised: 5%")
 ax.set_yscale("function", functions=(lambda y: np.sign(y) * np.abs(y) ** 0.5, lambda y: y * abs(y)))
 ax.set(ylim=(-0.1, 110), yticks=[0, 5, 10, 25, 50, 100])
 ax.minorticks_off()
 nb.show("how_often_too_high")
 
 # %% [markdown]
-# *How often each bound is too high.* An honest bound stays on or under the dashed 5%. The vertical
-# axis is stretched near zero, to make that visible. Each family keeps its promise in its own
-# population. Elsewhere it may be far too high or needlessly safe, and which of the two depends on
-# the population. Notice the lines that *rise* with the sample size. More data draw a bound closer
-# to the fitted quantile, and under the wrong family that is the wrong number.
+# *How often each bound is too high.* Each column is a population. An honest bound stays on or under
+# the dashed 5%. The vertical axis is stretched near zero, to make that visible. Each family keeps
+# its promise in its own population. Elsewhere it may be far too high or needlessly safe, and which
+# of the two depends on the population. Notice the lines that *rise* with the sample size. More data
+# draw a bound closer to the fitted quantile, and under the wrong family that is the wrong number.
 #
 # The table sums up the figure. We chose these populations to show what can go wrong, so its
 # averages are no forecast for your data.
@@ -399,7 +413,7 @@ samples. Its bad cases all belong to Hanson–Koopmans, and we return to them be
 # bound usually lies. That gap is strength that a designer has paid for and may not use.
 
 # %% tags=["hide-input"]
-ax = by_case("ratio", "median bound (% of truth)", 100)
+ax = by_case("ratio", "median bound (% of truth)", 100, "true quantile")
 ax.set_yscale("log")
 ax.set_yticks([10, 20, 50, 100, 200], ["10", "20", "50", "100", "200"])
 ax.minorticks_off()
@@ -501,6 +515,7 @@ for (n, part), colour, marker in zip(flaws.groupby("n"), [RED, GREEN, BLUE, INK]
     plt.plot(100 * part["share"], part["too_high"], color=colour, marker=marker, ms=4, label=label)
 ax = plt.gca()
 plots.coverage_axis(ax, 0.05)
+ax.plot([], [], "--", color=COLOURS["truth"], label="promised: 5%")
 ax.set(xlabel="flawed parts in the synthetic population (%)", xticks=[0, 1, 2, 3, 5, 10, 20])
 ax.set(ylabel="bound on the 1% quantile too high")
 ax.legend()
@@ -536,31 +551,126 @@ plt.gca().set(xlabel="donor, in order of median", ylabel="failure stress (MPa)",
 nb.show("skull_by_donor")
 
 # %% [markdown]
-# *The skull data, donor by donor.* Some donors are weak throughout, and some strong. Another
-# specimen from a donor whom we know tells us less than one from a new donor would, so the sample is
-# worth fewer units than it has rows.
+# *The skull data, donor by donor.* Each dot is a specimen, and a line joins those of one donor.
+# Some donors are weak throughout, and some strong. Another specimen from a donor whom we know tells
+# us less than one from a new donor would, so the sample is worth fewer units than it has rows.
 #
-# With `clusters=`, the library refits with each donor left out in turn. If the estimate moves more
-# than independent units could explain, it widens the interval by that much, and by a little more
-# when donors are few. Here is the effect on the Weibull bound for the 10% quantile.
+# ### Widen the bound
+#
+# Recall from notebook 07 that a likelihood-ratio bound lies where the *signed root*, which counts
+# standard errors from the estimate, meets a *critical value*. For a one-sided 95% bound that value
+# is −1.645. The standard errors are those of independent units, and so are too small. The remedy is
+# to multiply the critical value by
+#
+# $$w = \max\left(1, \frac{\text{se}_\text{donors}}{\text{se}_\text{model}}\right)
+# \times \frac{t^*}{1.645}.$$
+#
+# Here se is a standard error, measured between donors or given by the model. So the first factor
+# says how much larger it really is. The second allows for having measured that on few donors. We
+# build each in turn, for the 10% quantile.
+#
+# The primer's *jackknife* refits with each unit left out in turn. Here we leave out a whole donor
+# at a time. That is a matrix of weights with a row for each donor, in which that donor's specimens
+# get 0 and all others get 1. We work with the logarithm of the quantile.
 
 # %%
 TENTH = lt.Quantile(0.1)
-alone = fit.interval(TENTH, "calibrated", side="lower", rng=seed)
-together = fit.interval(TENTH, "calibrated", side="lower", clusters=donor, rng=seed)
-assert together.lower < 0.9 * alone.lower
-nb.say(f"Allowing for donors lowers it from {alone.lower:.1f} to {together.lower:.1f} MPa.")
+weights = np.array([donor != one for one in donor.unique()], dtype=float)
+left_out = np.log(fit.reweighted(TENTH, weights))
 
 # %% [markdown]
-# Is that enough, or too much? To find out, we simulate donors whose specimens are exactly Weibull,
-# so that only independence is at fault. Each specimen gets a standard normal score, half of whose
-# variance it shares with its donor's other specimens. Its strength is the Weibull value at the same
-# risk. The numbers of specimens from each donor are drawn from those of the skull data.
+# If the estimate leans on a few donors, these $G$ refits differ a lot. Call them
+# $\theta_1, \dots, \theta_G$, with mean $\bar\theta$. Any two share nearly all their data, so they
+# differ far less than separate studies would, and the jackknife scales their spread up:
+#
+# $$\text{se}_\text{donors}^2 = \frac{G - 1}{G} \sum_g (\theta_g - \bar\theta)^2.$$
+#
+# The model's own standard error of the logarithm is that of the quantile, divided by the estimate.
+# We never let the ratio fall below 1, since a small jackknife error may be mere luck.
+
+# %%
+G = len(left_out)
+se_donors = np.sqrt((G - 1) / G * np.sum((left_out - left_out.mean()) ** 2))
+se_model = fit.standard_error(TENTH) / fit.value(TENTH)
+inflation = max(1, se_donors / se_model)
+print(f"{G} donors: standard error {se_donors:.3f}, which is {inflation:.1f} times the model's")
+
+# %% [markdown]
+# When a standard error is itself estimated from a few values, Student's $t$ takes the place of the
+# normal, as it does for a mean. So $t^*$ is the 95% point of Student's $t$ with $\nu$ degrees of
+# freedom. Equal donors would give $\nu = G - 1$. Unequal ones count as fewer, because the large
+# ones dominate the sum. If donor $g$ gave $n_g$ specimens, their *effective number* is
+#
+# $$G^* = \frac{(\sum n_g)^2}{\sum n_g^2}, \qquad \text{and} \qquad \nu = G^* - 1.$$
 
 # %%
 PER_DONOR = donor.value_counts().to_numpy()
+effective = PER_DONOR.sum() ** 2 / np.sum(PER_DONOR**2)
+w = inflation * stats.t.ppf(0.95, effective - 1) / stats.norm.ppf(0.95)
+print(f"the {G} donors count as {effective:.1f}, and w = {w:.2f}")
+
+# %% [markdown]
+# Now we need the bound at a critical value of our own choosing. A plain likelihood-ratio bound
+# takes its critical value from the normal curve, so we ask for the confidence level that has ours.
 
 
+# %%
+def bound_at(critical):
+    return fit.interval(TENTH, "likelihood", side="lower", level=stats.norm.sf(critical)).lower
+
+
+# %% [markdown]
+# Given the donors as `clusters=`, the library does all this itself. Its bound must be ours.
+
+# %%
+by_hand = bound_at(w * stats.norm.ppf(0.05))
+assert np.isclose(by_hand, fit.interval(TENTH, "likelihood", side="lower", clusters=donor).lower)
+print(f"the bound falls from {bound_at(stats.norm.ppf(0.05)):.1f} to {by_hand:.1f} MPa")
+
+# %% [markdown]
+# ### Widen the calibrated bound
+#
+# The calibrated bound has a simulated critical value, $c$, in place of −1.645. Notebook 07 showed
+# why: in a small sample the roots are centred not on zero but on a negative *bias*, $b$. That bias
+# shrinks as one over the square root of the number of failures. The simulation supposes $n$
+# independent failures, but ours may be worth as few as $G^*$. So we swap its bias for the larger
+# one before we widen:
+#
+# $$\text{critical value} = w \left( c - b + b \sqrt{n / G^*} \right).$$
+#
+# Notebook 07's `signed_root_test` gives both numbers. At the calibrated bound, the root is $c$. At
+# the estimate the root is zero, so the test returns the share of simulated roots below zero. A
+# normal curve centred on $b$ has that share for just one $b$.
+
+# %%
+alone = fit.interval(TENTH, "calibrated", side="lower", rng=seed)
+c, _ = calibration.signed_root_test(fit, 0.1, alone.lower, n_resamples=2, rng=seed)
+_, below_zero = calibration.signed_root_test(fit, 0.1, fit.value(TENTH), rng=seed)
+b = -stats.norm.ppf(below_zero)
+print(f"c = {c:.2f} and b = {b:.2f}")
+
+# %% [markdown]
+# The library takes $b$ as the mean of its simulated roots, so it can match us only to within the
+# noise of simulation.
+
+# %%
+by_hand = bound_at(w * (c - b + b * np.sqrt(sample.n / effective)))
+together = fit.interval(TENTH, "calibrated", side="lower", clusters=donor, rng=seed)
+assert np.isclose(by_hand, together.lower, rtol=0.02) and together.lower < 0.9 * alone.lower
+nb.say(f"We get {by_hand:.1f} MPa, and the library {together.lower:.1f}. It was {alone.lower:.1f}.")
+
+# %% [markdown]
+# ### Does the widening work?
+#
+# Is that enough, or too much? The rule is no theorem, so we must count its mistakes. To do so, we
+# simulate donors whose specimens are exactly Weibull, so that only independence is at fault. Each
+# specimen gets a standard normal *score*, made in equal parts of a number drawn for its donor and
+# one drawn for itself. A score with 30% of the normal curve below it then becomes the Weibull's 30%
+# quantile, and so on. The numbers of specimens from each donor are drawn from those of the skull
+# data.
+
+
+# %%
 def draw_donors(rng, donors):
     labels = np.repeat(np.arange(donors), rng.choice(PER_DONOR, donors))
     score = (rng.normal(size=donors)[labels] + rng.normal(size=len(labels))) / np.sqrt(2)
@@ -570,8 +680,8 @@ def draw_donors(rng, donors):
 # %% [markdown]
 # We try four bounds. Two ignore the donors: the calibrated Weibull bound, and the one without a
 # family. (For the first it is quicker to test the true value than to find the bound, as in notebook
-# 07.) Two allow for them: the widened bound, and a bootstrap that resamples whole donors, with the
-# [primer](00_primer.ipynb)'s bias-corrected (BC) limit.
+# 07.) Two allow for them: the widened calibrated bound, and a bootstrap that resamples whole
+# donors, with the [primer](00_primer.ipynb)'s bias-corrected (BC) limit.
 
 
 # %%
@@ -685,22 +795,23 @@ the time, not 5%. So try the whole range of plausible shapes, and report the low
 #
 # No row fits the skull data, which have both a doubtful family and shared donors. None of these
 # bounds allows for both at once, so there even the lowest of them has no assured 95%. Our studies
-# are also all of complete samples: censoring hides more of the data, and was not tried here.
+# are also all of *complete* samples, in which every value is seen: censoring hides more of the
+# data, and was not tried here.
 #
 # ## Exercises
 #
-# **1.** Build the rank bound for the 10% quantile yourself, from the binomial distribution, and
-# check it against the library on 50 values of concrete. Then draw 2,000 samples of 50 from the
-# flawed population. How often is your bound too high, and what does the binomial predict?
+# **1.** You will test 80 parts. Which of the sorted values will be the rank bound on the 10%
+# quantile? Find its rank from the binomial distribution, counting the lowest value as 1, and call
+# it `rank`. Then try it on samples from the flawed population. Do the flaws fool it?
+
+# %% tags=["starter"]
+draws = np.sort(rng.choice(populations["7% flawed"], (2000, 80)), axis=1)  # a sample in each row
+chances = None  # of being too high, for each of the ranks 1 to 80
+rank = None
 
 # %% tags=["solution"]
-chances = stats.binom.cdf(np.arange(50), 50, 0.1)  # that ranks 1 to 50 are too high
+chances = stats.binom.cdf(np.arange(80), 80, 0.1)
 rank = np.count_nonzero(chances <= 0.05)
-x = rng.choice(populations["concrete, 28 days"], 50)
-assert np.sort(x)[rank - 1] == lt.tail_bound(lt.Sample.exact(x), 0.1, method="rank").lower
-
-# %% tags=["solution"]
-draws = np.sort(rng.choice(populations["7% flawed"], (2000, 50)), axis=1)
 missed = np.mean(draws[:, rank - 1] > true_quantile(populations["7% flawed"], 0.1))
 assert abs(missed - chances[rank - 1]) < 0.02
 print(f"rank {rank}: too high in {missed:.1%} of samples; predicted {chances[rank - 1]:.1%}")
@@ -709,56 +820,133 @@ print(f"rank {rank}: too high in {missed:.1%} of samples; predicted {chances[ran
 # They agree, but for the noise of simulation. The flaws do no harm, because the argument used
 # nothing about the population except that a tenth of it lies below the quantile.
 
-# %% [markdown]
-# **2.** Find the Hanson–Koopmans power $z$ for the 1% quantile and 30 units, by simulation. The
-# hardest concave curve is a straight line, as for values uniform between 0 and 1, where
-# $t_{0.01} = 0.01$. For each such sample, find the $z$ that puts the bound exactly there. Which of
-# these is large enough in 95% of samples? Check the bound that it gives against the library.
+# %% tags=["check"]
+its_rank = lt.tail_bound(lt.Sample.exact(np.arange(1, 81)), 0.1, method="rank").lower
+nb.check(
+    rank,
+    its_rank,
+    "Take the last rank whose chance of being too high is at most 5%.",
+    mistakes=[
+        (its_rank - 1, "Rank r is too high if fewer than r units are below. Ranks start at 1."),
+        (its_rank + 1, "That rank's chance of being too high is above 5%."),
+    ],
+)
 
-# %% tags=["solution"]
+# %% [markdown]
+# **2.** Find the Hanson–Koopmans power for the 1% quantile and 30 units, by simulation, and call it
+# `z`. The hardest concave curve is a straight line, as for values uniform between 0 and 1, where
+# $t_{0.01} = 0.01$. For each such sample, find the power that puts the bound exactly there. Which
+# power is large enough in 95% of the samples?
+
+# %% tags=["starter"]
 u = rng.random((50_000, 30))
 lowest, highest = u.min(axis=1), u.max(axis=1)
-z = np.quantile(np.log(0.01 / highest) / np.log(lowest / highest), 0.95)
+just_enough = None  # for each sample: take logarithms of the bound's formula, and solve it
+z = None
 
 # %% tags=["solution"]
-x = SOUND.rvs(30, random_state=rng)
-ours, library = x.max() * (x.min() / x.max()) ** z, lt.tail_bound(lt.Sample.exact(x), 0.01).lower
-assert np.isclose(ours, library, rtol=0.02)
-print(f"z = {z:.2f} gives {ours:.1f}; the library gives {library:.1f}")
+just_enough = np.log(0.01 / highest) / np.log(lowest / highest)
+z = np.quantile(just_enough, 0.95)
+print(f"z = {z:.2f}")
 
 # %% [markdown] tags=["solution"]
 # The library finds $z$ from an integral instead. A curve that really bends puts the quantile higher
 # than a straight line would. That is why, at 1%, this bound was so seldom too high for the Weibull
 # and the lognormal populations, and why it was so low.
 
+# %% tags=["check"]
+x = evenly(SOUND, 30)
+theirs = lt.tail_bound(lt.Sample.exact(x), 0.01).lower
+nb.check(
+    z,
+    lambda power: abs(x.max() * (x.min() / x.max()) ** power / theirs - 1) < 0.02,
+    "With your power, the formula does not give the library's bound for a sample of 30.",
+    mistakes=[(lambda power: power < 1, "A larger power is safer. You took the wrong tail.")],
+)
+
 # %% [markdown]
-# **3.** A colleague enters every skull specimen four times, by mistake. What happens to the
-# likelihood-ratio bound on the 10% quantile? What happens if the donors are given as clusters?
+# **3.** A colleague enters every skull specimen four times, by mistake. Find the one-sided 95%
+# likelihood-ratio bound on the 10% quantile from those rows, first as they stand, and then with the
+# donors as clusters. Put the two in a list called `copied_bounds`. Which has moved, and why?
+
+# %% tags=["starter"]
+copied = lt.fit(lt.Sample.exact(np.repeat(stress, 4)))
+copied_donor = None  # a label for each of the copied rows
+copied_bounds = [None, None]  # in MPa: as they stand, and with clusters
 
 # %% tags=["solution"]
-for copies in 1, 4:
-    copied = lt.fit(lt.Sample.exact(np.repeat(stress, copies)))
-    plain = copied.interval(TENTH, side="lower").lower
-    widened = copied.interval(TENTH, side="lower", clusters=np.repeat(donor, copies)).lower
-    print(f"{copied.sample.n} rows: {plain:.1f} MPa, or {widened:.1f} with clusters")
+copied_donor = np.repeat(donor, 4)
+copied_bounds = [
+    copied.interval(TENTH, "likelihood", side="lower", clusters=labels).lower
+    for labels in (None, copied_donor)
+]
+print(f"{copied_bounds[0]:.1f} MPa, or {copied_bounds[1]:.1f} with clusters")
 
 # %% [markdown] tags=["solution"]
-# The plain bound rises, as though there were four times the evidence. With clusters it hardly
-# moves, since leaving out a donor changes the estimate just as it did before. Copies are the
-# extreme case of specimens that are alike.
+# The plain bound rises, as though there were four times the evidence. With clusters it stays where
+# it was. The model's standard error is halved and the jackknife's is unchanged, so $w$ doubles.
+# Copies are the extreme case of specimens that are alike.
+
+# %% tags=["check"]
+plain, wide = (bound_at(stats.norm.ppf(0.05) * stretch) for stretch in (1 / 2, w))
+nb.check(
+    copied_bounds,
+    [plain, wide],
+    "Ask `copied` for the lower side of a likelihood interval, without clusters and with them.",
+    mistakes=[
+        (lambda both: both[0] < 0.997 * plain, 'Is the first bound one-sided, by side="lower"?'),
+        (lambda both: both[1] > 1.003 * wide, "Each copy needs its own specimen's donor."),
+    ],
+    rtol=0.003,
+)
 
 # %% [markdown]
 # **4.** Ten parts are run until the third fails. The failures come at 310, 480 and 620 hours. Find
-# the calibrated bound on the 10% quantile with the shape fitted, and with the shape known to be 2.
-# How much of the second bound comes from knowing the shape?
+# the one-sided 95% calibrated bound on the 10% quantile if the Weibull shape is known to be 2, and
+# call it `with_shape`. Then let the shape be fitted. How much of your bound came from knowing it?
+
+# %% tags=["starter"]
+failures = np.array([310, 480, 620])
+stopped = None  # a Sample of all ten parts
+with_shape = None  # in hours; lt.fit takes a known shape as shape=
 
 # %% tags=["solution"]
-stopped = lt.Sample.right_censored([310, 480, 620, 620], [True, True, True, False], [1, 1, 1, 7])
-for name, shape in ("fitted", None), ("known", 2):
-    bound = lt.fit(stopped, shape=shape).interval(TENTH, "calibrated", side="lower", rng=rng)
-    print(f"shape {name}: {bound.lower:.0f} hours")
-print(*bound.warnings)
+stopped = lt.Sample.right_censored([*failures, 620], [True, True, True, False], [1, 1, 1, 7])
+with_shape = lt.fit(stopped, shape=2).interval(TENTH, "calibrated", side="lower", rng=rng).lower
+without = lt.fit(stopped).interval(TENTH, "calibrated", side="lower", rng=rng)
+assert without.lower < with_shape / 2
+print(f"shape known: {with_shape:.0f} hours; shape fitted: {without.lower:.0f} hours")
+print(*without.warnings)
 
 # %% [markdown] tags=["solution"]
 # Most of it. Three failures say little about the shape, and an honest bound has to allow for a much
 # lower one. Notice that the library saw how the test was stopped, and simulated it in that way.
+
+
+# %% tags=["check"]
+def by_theory(survivors, level):
+    squares = 310**2 + 480**2 + (1 + survivors) * 620**2
+    return np.sqrt(-np.log(0.9) * squares / stats.gamma.ppf(level, 3))
+
+
+def is_uncalibrated(bound):
+    if not isinstance(stopped, lt.Sample):
+        return False
+    return np.isclose(bound, lt.fit(stopped, shape=2).interval(TENTH, side="lower").lower)
+
+
+nb.check(
+    with_shape,
+    lambda bound: abs(bound / by_theory(7, 0.95) - 1) < 0.04 and not is_uncalibrated(bound),
+    'Give `lt.fit` the shape, and ask for a calibrated interval with side="lower".',
+    mistakes=[
+        (is_uncalibrated, 'That is the plain likelihood ratio. Ask for "calibrated".'),
+        (by_theory(0, 0.95), "The seven parts that had not failed by 620 hours count too."),
+        (by_theory(7, 0.975), "That looks like the lower end of a two-sided interval."),
+    ],
+    rtol=0.04,
+)
+
+# %% [markdown]
+# **Next:** [Covariates](10_covariates.ipynb) is about units that differ in ways that were written
+# down, such as their age or the voltage at which they ran.

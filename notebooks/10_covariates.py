@@ -21,9 +21,10 @@
 # interval calibrated by simulation kept its promise in each design that we tried. No interval
 # allows for a wrong formula beyond the conditions tested.
 #
-# **You will learn** to fit and check a regression for censored data, to extrapolate with it, to
-# compare two groups, and to tell a band for one point of a curve from a band for all of it. The
-# [primer](00_primer.ipynb) has the background.
+# **You will learn** to fit and check a regression for censored data, to *extrapolate* with it
+# beyond the conditions tested, to compare two groups, and to tell a band for one point of a curve
+# from a band for all of it. The [primer](00_primer.ipynb) and
+# [notebook 07](07_which_interval.ipynb) have the background.
 
 # %% tags=["parameters"]
 injury_file = ""  # your own injury tests, a row for each; "" takes the synthetic ones
@@ -60,7 +61,8 @@ simulation = {"n_resamples": n_resamples, "rng": seed}
 # Nelson (1990), *Accelerated Testing*, and every specimen was watched until it broke down.
 #
 # We want the *10% life*: the time by which a tenth of the specimens fail, or the 10% quantile. We
-# will suppose that the fluid is to be used at 20 kV.
+# will suppose that the fluid is to be used at 20 kilovolts (kV). The table sums up the lives, in
+# minutes, at each voltage tested.
 
 # %%
 fluid = pd.read_csv(nb.data("real/insulating_fluid.csv"))
@@ -91,8 +93,10 @@ model
 
 # %% [markdown]
 # The table's *Wald* limits are the estimate ± 1.96 standard errors (for $\sigma$, on the log
-# scale). The slope is easier to read as a factor. The surpyval package, from which we took the
-# data, quotes Nelson's own fit: a slope of −17.7 and a shape of 0.777. We check ours against those.
+# scale). The `Intercept` is $b_0$, and the slope is $b_1$. Multiplying the voltage by 1.1
+# multiplies every life by $1.1^{b_1}$, which is easier to read. The surpyval package, from which we
+# took the data, quotes Nelson's own fit: a slope of −17.7 and a shape of 0.777. We check ours
+# against those.
 
 # %%
 slope = model.coefficients["np.log(kv)"]
@@ -151,9 +155,12 @@ nb.say(
 # ### Check the model
 #
 # A *residual* is what is left of a log life when the line is taken away. If the model is right, the
-# residuals from all voltages are one Weibull sample. A *probability plot* shows whether they are:
-# its axes are stretched so that a Weibull sample falls near a straight line. We draw the residuals
-# as lives moved along the fitted slope to 32 kV, beside the pooled lives.
+# residuals from all voltages are one sample of the noise $\sigma z$. Add back the line's height at
+# any one voltage, say 32 kV, and they become lives as if all had been tested there. These should be
+# one Weibull sample.
+#
+# A *probability plot* shows whether they are: its axes are stretched so that a Weibull sample falls
+# near a straight line. We draw the moved lives beside the pooled ones.
 
 # %% tags=["hide-input"]
 _, axes = plt.subplots(1, 2, figsize=(8.5, 3.8), sharex=True, sharey=True)
@@ -180,13 +187,15 @@ pd.Series(p_values).to_frame("p-value").round(4)
 
 # %% [markdown]
 # The pooled fit is rejected, and the regression is not. A large p-value proves nothing: it says
-# only that so few specimens show no fault. Exercise 2 checks the third assumption, straightness.
+# only that so few specimens show no fault. That leaves the assumption of a straight line, which
+# Exercise 2 checks.
 #
 # ### Extrapolate to the use voltage
 #
-# Now we can ask about 20 kV. The likelihood-ratio interval takes "nearly as well" from a table that
-# is made for large samples. The *calibrated* interval of [notebook 07](07_which_interval.ipynb)
-# finds that cut-off by simulating this very experiment, with each specimen at its own voltage.
+# Now we can ask about 20 kV. The likelihood-ratio interval takes its cut-off for "nearly as well"
+# from the normal distribution, which is right only for large samples. The *calibrated* interval of
+# [notebook 07](07_which_interval.ipynb) finds that cut-off by simulating this very experiment, with
+# each specimen at its own voltage.
 
 # %%
 in_use = model.at(kv=USE)
@@ -239,7 +248,8 @@ nb.say(f"The three fit almost equally well, yet their answers differ by a factor
 #
 # Nobody saw a tumour begin. We know only whether it had begun by the day of death. Rows of this
 # kind, one look at each unit, are *current-status* data. To use them we assume that a tumour does
-# not hasten the death that reveals it. In the file, the onset lies between the days `l` and `u`.
+# not hasten the death that reveals it. In the file, the *onset*, when the tumour began, lies
+# between the days `l` and `u`. For a mouse with no tumour, `u` is infinite.
 
 # %%
 mice = pd.read_csv(nb.data("real/mice.csv"))
@@ -252,7 +262,8 @@ mice.groupby("group").agg(mice=("day", "size"), tumours=("tumour", "sum"), day=(
 # A far larger share of the germ-free mice had tumours. But the median `day` of death shows that
 # they also lived longer, and so had more time to grow one. The regression compares mice of the same
 # age. For a label, the formula makes a column that is 1 for a germ-free mouse and 0 otherwise. Its
-# coefficient is the shift in log onset time.
+# coefficient, named `group[T.germ-free]`, is the shift in log onset time. Undoing the logarithm
+# turns that shift into a ratio of times.
 
 # %%
 onsets = lt.Sample.current_status(mice["day"], mice["tumour"])
@@ -265,7 +276,8 @@ pd.DataFrame(ratios, index=["onset time, germ-free ÷ conventional", "95% lower"
 # The two intervals disagree. Wald's includes a ratio of 1, which means no difference, and the
 # likelihood ratio's does not. Wald's must be symmetric about the estimated shift, and here the
 # likelihood is far from symmetric. `test` asks the same question by refitting without the group,
-# and measuring how far the likelihood falls.
+# and measuring how far the log-likelihood falls. Its p-value is the chance of so large a fall if
+# the groups were alike.
 
 # %%
 assert shifts["wald"].covers(0) and not shifts["likelihood"].covers(0)
@@ -304,8 +316,9 @@ nb.show("mice_by_group_and_pooled")
 # *Tumour onset, and when each mouse was examined.* One might expect the pooled curve to lie between
 # the groups. It is steeper than both, and its 10% quantile, in days, is later than either's. The
 # early deaths are mostly conventional mice and the late ones germ-free, so the pooled fit takes a
-# difference between groups for an effect of age. This is *confounding*. The likelihood-ratio limits
-# in the table are wide, but notice that the pooled ones look the surest.
+# difference between groups for an effect of age. This is *confounding*: two causes that vary
+# together are mistaken for one. The likelihood-ratio limits in the table are wide, but notice that
+# the pooled ones look the surest.
 #
 # For the fluid, pooling made the spread too large. Here it makes it smaller. It cannot be counted
 # on to err on the safe side.
@@ -323,6 +336,9 @@ nb.show("mice_by_group_and_pooled")
 # lowtail reproduce 10 --out mine -p injury_file tests.csv -p stimulus_column peak \
 #     -p age_column years -p outcome_column fractures -p injured_from 3
 # ```
+#
+# In Jupyter, set the same names in the first code cell. The next few cells read the file and look
+# for slips in it. With the synthetic tests they find none, and you can skip to "The fit".
 
 # %%
 columns = {"stimulus": stimulus_column, "age": age_column, "outcome": outcome_column}
@@ -388,8 +404,11 @@ if len(doubtful):
     nb.say(f"**Warning.** {nb.literal(doubt)} Run again with `leave_out` to see what it changes.")
 
 # %% [markdown]
+# ### The fit
+#
 # The fit itself is the same call as before. A negative coefficient for `age` means that older
-# subjects are injured by a smaller stimulus.
+# subjects are injured by a smaller stimulus. Ten more years multiply the threshold by $e^{10 b_1}$,
+# and `np.expm1` gives that factor less 1.
 
 # %%
 thresholds = lt.Sample.current_status(tests["stimulus"], tests["injured"])
@@ -408,7 +427,9 @@ nb.say(
 # An *injury curve* gives the risk of injury at each stimulus. The regression has one for every age,
 # and pooling has one for everybody. We take the curves at the chosen `ages`, and ask each for the
 # stimulus at 10% risk, with calibrated limits. These are simulated, so they move with the `seed`,
-# most of all a lower limit far below the tests. A larger `n_resamples` steadies them.
+# most of all a lower limit far below the tests. A larger `n_resamples` steadies them. A warning may
+# say that an interval is *conditional* on an estimate existing: simulated samples that had none
+# were left out, as in notebook 07.
 
 # %%
 if not ages:
@@ -442,10 +463,11 @@ right.legend(loc="upper left")
 nb.show("injury_by_age")
 
 # %% [markdown]
-# *Injury by age.* On the left, the fitted line runs between the injured and the uninjured, and
-# leans as far as age matters. On the right, where age matters, the pooled curve overstates the risk
-# at one end of the age range, and mostly understates it at the other. The two errors need not be
-# equal: the table's last column gives the risk that each age runs at the pooled 10% quantile.
+# *Injury by age.* On the left, the curve marks the stimulus at 50% risk for each age. Most of the
+# injured lie to its right, and it would be upright if age did not matter. On the right, where age
+# matters, the pooled curve overstates the risk at one end of the age range, and mostly understates
+# it at the other. The two errors need not be equal: the table's last column gives the risk that
+# each age runs at the pooled 10% quantile.
 #
 # Synthetic data have one merit: we know the model that made them, and can see how well the fit
 # recovers it. (With your own file there is no such comparison.)
@@ -588,7 +610,7 @@ DESIGNS = {
 # %%
 root, share = calibration.signed_root_test(in_use, 0.1, calibrated.lower, **simulation)
 assert abs(share - 0.025) < 0.005 + 2 / n_resamples
-nb.say(f"The share is {share:.3f}. The root is {root:.2f}, where the table would stop at −1.96.")
+nb.say(f"The share is {share:.3f}. The root is {root:.2f}, in place of −1.96.")
 
 # %% [markdown]
 # One trial makes a sample, and notes for each method whether it missed, and on which side. The
@@ -614,8 +636,8 @@ def trial(rng, design):
 
 
 # %% [markdown]
-# The whole study takes minutes, so its counts are stored, and its first trials are run again here
-# as a check. An honest 95% interval misses 2.5% of the time on each side.
+# The whole study takes minutes, so we read its stored counts. With `studies = "check"` its first
+# trials are also run again. An honest 95% interval misses 2.5% of the time on each side.
 
 
 # %%
@@ -646,7 +668,7 @@ for (side, title), ax in zip(titles.items(), axes):
         error = 2 * np.sqrt(rate * (100 - rate) / counts.loc[method, "answered"])
         style = {"fmt": "o", "ms": 4, "color": COLOURS[method], "label": NAMES[method]}
         ax.errorbar(rate, np.arange(len(rate)) + offset, xerr=error, **style)
-    ax.axvline(2.5, color=COLOURS["truth"], linestyle="--", zorder=0)
+    ax.axvline(2.5, color=COLOURS["truth"], linestyle="--", zorder=0, label="promised: 2.5%")
     ax.set(title=title, xlabel="misses (% of simulated samples)")
 axes[0].set_yticks(range(len(DESIGNS)), DESIGNS)
 axes[0].invert_yaxis()
@@ -680,51 +702,98 @@ nb.say(
 # ## Exercises
 #
 # **1.** Build the fluid's regression yourself. Write its log-likelihood with
-# `scipy.stats.weibull_min`, whose shape is $1/\sigma$ and whose scale is $e^\mu$. Maximise it, and
-# check the slope, $\sigma$ and the maximum against `model`. The optimiser has an easier time with
-# $\log(\text{kV}/32)$ as the covariate. Which coefficient does that change?
+# `stats.weibull_min.logpdf`, whose shape is $1/\sigma$ and whose scale is $e^\mu$, and maximise it.
+# Put the slope, $\sigma$ and the highest log-likelihood in a list called `by_hand`. The optimiser
+# has an easier time with $\log(\text{kV}/32)$ as the covariate. Which coefficient does that change?
+
+
+# %% tags=["starter"]
+def fluid_loglik(at_32, slope, log_sigma):
+    return ...  # the sum of the log densities of fluid["minutes"]
+
+
+def maximise(loglik):
+    return optimize.minimize(lambda values: -loglik(*values), [3, -10, 0])
+
+
+by_hand = [None, None, None]  # from the .x and .fun of maximise(fluid_loglik)
 
 
 # %% tags=["solution"]
-def minus_loglik(values):
-    at_32, slope, log_sigma = values
+def solved_loglik(at_32, slope, log_sigma):
     scale = np.exp(at_32 + slope * np.log(fluid["kv"] / 32))
-    return -stats.weibull_min.logpdf(fluid["minutes"], np.exp(-log_sigma), scale=scale).sum()
+    return stats.weibull_min.logpdf(fluid["minutes"], np.exp(-log_sigma), scale=scale).sum()
 
 
 # %% tags=["solution"]
-best = optimize.minimize(minus_loglik, [3, -10, 0])
-ours = best.x[1], np.exp(best.x[2]), -best.fun
-assert np.allclose(ours, [slope, model.sigma, model.loglik], atol=1e-3)
+best = maximise(solved_loglik)
+by_hand = [best.x[1], np.exp(best.x[2]), -best.fun]
 
 # %% [markdown] tags=["solution"]
 # Only the intercept changes. It becomes $\mu$ at 32 kV, amid the data, instead of $\mu$ at 1 kV.
 # Far from the data, a small change of slope needs a large change of intercept to make up for it,
 # and the optimiser must crawl along a narrow ridge.
 
+# %% tags=["check"]
+b1 = model.coefficients["np.log(kv)"]
+nb.check(
+    by_hand,
+    [b1, model.sigma, model.loglik],
+    "Each specimen has its own scale, from its own voltage. All share one shape.",
+    mistakes=[
+        ([b1, 1 / model.sigma, model.loglik], "Your second number is the shape, which is 1/σ."),
+        ([b1, np.log(model.sigma), model.loglik], "Your second number is the logarithm of σ."),
+        (lambda found: found[2] > 0, "The optimiser's value is minus the log-likelihood."),
+    ],
+    rtol=0.002,
+)
+
 # %% [markdown]
 # **2.** Is the line straight? The formula `"C(kv)"` treats voltage as a label, and gives each its
-# own $\mu$. If the line is right, twice the gain in log-likelihood is roughly $\chi^2$, with a
-# degree of freedom for each extra coefficient. Find the p-value. Does it vouch for 20 kV?
+# own $\mu$. That must fit at least as well. If the line is right, twice the gain in log-likelihood
+# has roughly the chi-squared distribution, with a degree of freedom for each extra coefficient.
+# Find the chance of a gain as large as ours, and call it `p_straight`. Does it vouch for 20 kV?
+
+# %% tags=["starter"]
+free = lt.regression(lives, "C(kv)", fluid)
+extra = None  # how many more .coefficients `free` has than `model`
+p_straight = None  # stats.chi2.sf(x, degrees) is the chance of a value above x
 
 # %% tags=["solution"]
-free = lt.regression(lives, "C(kv)", fluid)
 extra = len(free.coefficients) - len(model.coefficients)
-p_value = stats.chi2.sf(2 * (free.loglik - model.loglik), extra)
-assert p_value > 0.05
-nb.say(f"With {extra} degrees of freedom, p = {p_value:.2f}.")
+p_straight = stats.chi2.sf(2 * (free.loglik - model.loglik), extra)
+assert p_straight > 0.05
+nb.say(f"With {extra} degrees of freedom, p = {p_straight:.2f}.")
 
 # %% [markdown] tags=["solution"]
 # There is no sign of a bend among the voltages tested. That says nothing of 20 kV, as the three
 # rival formulas showed.
 
+# %% tags=["check"]
+inner = fluid.assign(bend=fluid["kv"].replace(38, 26).astype(str))
+bends = lt.regression(lives, "np.log(kv) + bend", inner).test("bend")
+nb.check(
+    p_straight,
+    bends.p_value,
+    "Compare the two fits' .loglik. The line already has two coefficients.",
+    mistakes=[
+        (stats.chi2.sf(bends.statistic / 2, bends.df), "It is twice the gain that is chi-squared."),
+        (1 - bends.p_value, "That is the chance of a smaller gain."),
+    ],
+)
+
 # %% [markdown]
 # **3.** Suppose that the fluid test had been stopped after 5 minutes, before anything had failed at
-# the two lowest voltages. Censor the lives there, and fit both `"np.log(kv)"` and `"C(kv)"`. Why
-# does only one of them have an estimate?
+# the two lowest voltages. Make the sample that it would have given, and call it `early`. Then fit
+# both `"np.log(kv)"` and `"C(kv)"` to it. Why does only one of them have an estimate?
+
+# %% tags=["starter"]
+minutes = fluid["minutes"]
+early = None  # lt.Sample.right_censored(the last time seen, whether it had failed)
+# Then try lt.regression(early, formula, fluid). One formula raises lt.NoEstimateError: read it.
 
 # %% tags=["solution"]
-early = lt.Sample.right_censored(fluid["minutes"].clip(upper=5), fluid["minutes"] <= 5)
+early = lt.Sample.right_censored(minutes.clip(upper=5), minutes <= 5)
 assert fluid.query("minutes <= 5")["kv"].min() > 28
 lt.regression(early, "np.log(kv)", fluid).interval("np.log(kv)")
 
@@ -738,18 +807,61 @@ except lt.NoEstimateError as refusal:
 # With its own $\mu$, a voltage without a failure fits better the longer its life is made, so the
 # likelihood has no maximum. On a line, the failures at the other voltages hold that $\mu$ in place.
 
+
+# %% tags=["check"]
+def stops_at_five(sample):
+    survived = np.isinf(sample.upper)
+    as_seen = np.where(survived, 5, lives.lower)
+    return np.allclose(sample.lower, as_seen) and np.array_equal(survived, lives.lower > 5)
+
+
+nb.check(
+    early,
+    stops_at_five,
+    "A specimen that failed in time keeps its life. Every other one is a survivor.",
+    mistakes=[
+        (lambda sample: sample.n < lives.n, "Keep the survivors: every specimen has a row."),
+        (lambda sample: sample.lower.max() > 5, "No specimen was watched beyond 5 minutes."),
+    ],
+)
+
 # %% [markdown]
-# **4.** Build a coverage study of pooling. Draw 50 synthetic samples with `injury_test`, and fit
-# each with `lt.fit`, which ignores age. How often does the likelihood-ratio interval hold the true
-# 10% quantile at age 30, and at 75? Would more tests help?
+# **4.** Would more tests mend pooling? The starter runs the synthetic injury experiment 100 times
+# over, and pools it all. Its interval for the 10% quantile is narrow, but whose quantile is it? Use
+# `true_threshold` to find the one age at which the pooled estimate is the true 10% quantile, and
+# call it `fair_age`. Who is put at risk by using it for everybody?
+
+# %% tags=["starter"]
+crowd = pd.concat([subjects] * 100)
+hidden = true_threshold(crowd["age"]).rvs(len(crowd), random_state=seed)
+vast = lt.fit(lt.Sample.current_status(crowd["deflection"], hidden <= crowd["deflection"]))
+fair_age = None  # in years: solve for it, or try many ages
+vast.interval(TENTH)
 
 # %% tags=["solution"]
-rng = np.random.default_rng(seed)
-found = [lt.fit(injury_test(rng)[0]).interval(TENTH) for _ in range(50)]
-held = {age: sum(one.covers(true_threshold(age).ppf(0.1)) for one in found) for age in (30, 75)}
-nb.say(f"Of {len(found)} intervals, {held[30]} hold it at age 30, and {held[75]} at age 75.")
+fair_age = np.log(vast.quantile(0.1) / true_threshold(0).ppf(0.1)) / SLOPE
+young, old = (true_threshold(age).cdf(vast.quantile(0.1)) for age in (30, 75))
+assert young < 0.1 < old and fair_age > subjects["age"].mean()
+nb.say(
+    f"It is right at age {fair_age:.0f}. The true risk is {young:.0%} at 30, and {old:.0%} at 75."
+)
 
 # %% [markdown] tags=["solution"]
-# The low tail of a mixture belongs mostly to its weakest members, so here pooling serves the old
-# better than the young. Its wide limits hide the rest of the error. With many more tests they would
-# close in on one value for the whole mix of ages, which is the right value at neither.
+# Everyone older than that runs a risk above 10%. The age is above the subjects' mean, because the
+# low tail of a mixture belongs mostly to its weakest members. More tests narrow the interval, and
+# do not move it to the right place for any other age.
+
+# %% tags=["check"]
+nb.check(
+    fair_age,
+    lambda age: abs(true_threshold(age).cdf(vast.quantile(0.1)) - 0.1) < 0.004,
+    "At that age, the true risk at the pooled estimate must be 10%.",
+    mistakes=[
+        (subjects["age"].mean(), "That is the mean age, but the weakest subjects set a low tail."),
+        (lambda age: age > 100, "Match the true 10% quantile, and not the scale or the median."),
+    ],
+)
+
+# %% [markdown]
+# **Next:** [How many tests?](11_how_many_tests.ipynb) plans an experiment before any unit is
+# tested.

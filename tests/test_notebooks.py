@@ -6,6 +6,7 @@ import re
 import statistics
 import subprocess
 import sys
+from itertools import groupby, pairwise
 
 import jupytext
 import nbformat
@@ -16,6 +17,7 @@ from jupytext.config import load_jupytext_config
 from lowtail.app import execute, student
 from lowtail.app.project import notebook_names
 from lowtail.base.paths import NOTEBOOKS, ROOT
+from lowtail.notebook.exercises import NOT_YET, RIGHT, verdict
 
 COURSE = [name for name in notebook_names() if name != "08_your_data"]
 PAPERS = sorted(path.parent.name for path in ROOT.glob("figures/*/scorecard.csv"))
@@ -32,8 +34,8 @@ def code(cells):
     return [cell for cell in cells if cell.cell_type == "code"]
 
 
-def is_solution(cell):
-    return "solution" in cell.metadata.get("tags", ())
+def tagged(cells, tag):
+    return [cell for cell in cells if tag in cell.metadata.get("tags", ())]
 
 
 @each_notebook
@@ -74,7 +76,28 @@ def test_each_lesson_states_its_aims_and_ends_with_solved_exercises(name):
     asked = [
         k for k in range(start, len(cells)) if re.search(r"^\*\*\d\.\*\*", cells[k].source, re.M)
     ]
-    assert len(asked) >= 3 and all(is_solution(cells[k + 1]) for k in asked)
+    assert len(asked) >= 3
+    for first, last in pairwise([*asked, len(cells)]):
+        tags = [cell.metadata.get("tags", [""])[0] for cell in cells[first + 1 : last]]
+        assert [tag for tag, _ in groupby(tags)][:3] == ["starter", "solution", "check"]
+    assert [c.outputs[-1].text for c in tagged(cells, "check")] == [f"{RIGHT}\n"] * len(asked)
+
+
+def test_each_lesson_links_to_the_next_in_the_teachers_order():
+    page = (ROOT / "docs/teaching.md").read_text("utf-8")
+    order = re.findall(r"^\| \[.*?notebooks/(\w+)\.ipynb", page, re.M)
+    assert sorted(order) == COURSE and order[1] == "05_frw_bearing_cage"
+    for name, following in pairwise([*order, "08_your_data"]):
+        (onward,) = [c.source for c in committed(name).cells if c.source.startswith("**Next:**")]
+        assert f"({following}.ipynb)" in onward
+
+
+def test_a_check_tells_an_empty_a_right_a_likely_and_any_other_answer_apart():
+    def said(answer):
+        return verdict(answer, lambda x: abs(1 / x - 0.25) < 0.01, "hint", [(16, "squared")], 0.01)
+
+    assert said(None) == said([4, ...]) == NOT_YET and said(4) == RIGHT
+    assert said(16.1).endswith("squared") and all(said(x).endswith("hint") for x in (5, 0, "four"))
 
 
 @pytest.mark.parametrize("name", PAPERS)
@@ -118,30 +141,25 @@ def test_a_notebook_imports_only_documented_names(name):
 
 
 @pytest.mark.slow
-def test_a_student_copy_runs_from_top_to_bottom(tmp_path):
-    student.build(tmp_path)
-    copy = nbformat.read(tmp_path / "00_primer.ipynb", 4)
-    done = execute.execute(copy, "00_primer", {"trials": 100}, {})
-    assert done.cells[-1].source == "# Your answer" and done.cells[-1].execution_count
+@pytest.mark.parametrize("name", ["00_primer", "04_bivariate_bootstrap"])
+def test_a_student_copy_runs_from_top_to_bottom(name):
+    done = execute.execute(student.student_copy(name), name, {}, {})
+    assert {cell.outputs[-1].text for cell in tagged(done.cells, "check")} == {f"{NOT_YET}\n"}
 
 
 @pytest.mark.parametrize("name", COURSE)
-def test_a_student_copy_runs_the_same_code_up_to_the_exercises(name):
-    solved = committed(name).cells
-    copy = student.without_solutions(committed(name)).cells
-    first = next(k for k, cell in enumerate(solved) if is_solution(cell))
-    assert [cell.source for cell in copy[:first]] == [cell.source for cell in solved[:first]]
-    rest = [
-        cell for cell in code(copy[first:]) if "hide-input" not in cell.metadata.get("tags", ())
-    ]
-    assert rest and not any(ast.parse(cell.source).body or cell.outputs for cell in rest)
-    assert not {c.source for c in solved if is_solution(c)} & {c.source for c in copy}
-
-
-@pytest.mark.parametrize("name", PAPERS)
-def test_the_appendix_needs_no_name_from_a_solution(name):
-    copy = student.without_solutions(committed(name))
-    source = "\n".join(cell.source for cell in code(copy.cells))
+def test_a_student_copy_has_no_solution_and_needs_none(name):
+    solved, copy = committed(name).cells, student.student_copy(name).cells
+    text = "\n".join(cell.source for cell in copy)
+    assert not any(cell.source in text for cell in tagged(solved, "solution"))
+    assert "## Appendix" not in text and not any(cell.get("outputs") for cell in copy)
+    # Unsolved, each starter leaves the answer that its check reads empty.
+    for starter, check in zip(tagged(copy, "starter"), tagged(copy, "check"), strict=True):
+        calls = [n for n in ast.walk(ast.parse(check.source)) if isinstance(n, ast.Call)]
+        (call,) = [node for node in calls if ast.unparse(node.func) == "nb.check"]
+        names = {node.id for node in ast.walk(call.args[0]) if isinstance(node, ast.Name)}
+        assert any(re.search(rf"\b{n}\b.*= .*(None|\.\.\.)", starter.source, re.S) for n in names)
+    source = "\n".join(cell.source for cell in code(copy))
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", "-"]
     assert subprocess.run(command, input=source.encode()).returncode == 0
 

@@ -1,6 +1,6 @@
 """What `lowtail fit` says beside its answer, and its groups and covariates."""
 
-import json
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,30 +9,15 @@ import pytest
 from pytest import approx
 
 import lowtail as lt
-from lowtail.analysis import Question, analyse, guards, pooling
-from lowtail.analysis.output import wording
+from lowtail.analysis import Question, analyse, pooling
 from lowtail.analysis.report import by_level as levels
 from lowtail.analysis.report import comparison, risk_curve
 from lowtail.app.cli import main
 from lowtail.base.paths import DATA
+from lowtail.inference import family_check
 from lowtail.reading import read
 
 SKULL, FLUID = DATA / "real/skull_tension.csv", DATA / "real/insulating_fluid.csv"
-
-
-@pytest.fixture
-def fit(tmp_path, capsys):
-    """The JSON answer, or the error."""
-
-    def fit(file, *options):
-        if not hasattr(file, "exists"):
-            text = file if isinstance(file, str) else file.to_csv(index=False)
-            (file := tmp_path / "a.csv").write_text(text, "utf-8")
-        status = main(["fit", str(file), "--n-resamples", "199", "--json", *options])
-        out, error = capsys.readouterr()
-        return error if status else json.loads(out)
-
-    return fit
 
 
 def test_the_skull_file_is_not_answered_with_confidence(fit, capsys):
@@ -48,7 +33,7 @@ def test_the_skull_file_is_not_answered_with_confidence(fit, capsys):
     assert clustered["estimates"][0]["lower"] < 0.7 * answer["estimates"][0]["lower"]
     assert not any("donor_id" in warning for warning in clustered["warnings"])
     assert main(["fit", str(SKULL), "--method", "wald"]) == 0
-    assert "tail bound" in capsys.readouterr().out
+    assert capsys.readouterr().out.startswith("Design limit: 30.13. ")
 
 
 def test_public_files_that_must_be_warned_of(fit, reference):
@@ -65,13 +50,13 @@ def test_clean_files_stay_quiet_however_many_columns(tmp_path, end):
         frame = pd.DataFrame({"hours": np.minimum(life, end), "failed": 1 * (life < end)})
         frame = frame.assign(**{f"lot {k}": rng.integers(k, size=60) for k in range(3, 13)})
         frame.to_csv(tmp_path / "a.csv", index=False)
-        reading = read(tmp_path / "a.csv")
-        alarms += any(pooling.pooled_groups(reading, lt.fit(reading.sample), Question()))
+        answer = answer_to(tmp_path / "a.csv")
+        alarms += any(pooling.pooled_groups(answer, answer))
     assert alarms <= 2
 
 
 def test_a_skipped_check_says_so(fit, monkeypatch):
-    monkeypatch.setattr(guards, "MOST_DRAWS", 100)
+    monkeypatch.setattr(family_check, "MOST_DRAWS", 100)
     monkeypatch.setattr(pooling, "MOST_CELLS", 100)
     answer = fit(SKULL, "--method", "wald")
     assert answer["check"]["p_value"] is None and sum("skipped" in n for n in answer["notes"]) == 2
@@ -198,16 +183,18 @@ def test_a_level_may_hold_an_equals_sign(fit, lots):
 @pytest.mark.parametrize(
     ("options", "advice"),
     [
-        ("", "To fit each, give --by batch; for a regression, give --covariate batch:levels."),
-        ("--covariate line", "For a regression, give --covariate batch:levels."),
-        ("--shape 9", "To fit each, give --by batch."),
-        ("--by line", "--covariate batch:levels --covariate line:levels in place of --by."),
-        ("--by line --shape 9", "--where batch=VALUE."),
+        ("", ["--by batch", "--covariate batch:levels"]),
+        ("--covariate line", ["--covariate batch:levels"]),
+        ("--shape 9", ["--by batch"]),
+        ("--by line", []),
     ],
 )
 def test_advice_on_pooled_groups_can_be_followed(fit, lots, options, advice):
     warnings = fit(lots, *options.split(), "--method", "wald")["warnings"]
-    assert next(w for w in warnings if "pools them" in w).endswith(advice)
+    offered = re.findall(r"(--\w+ \S+): 60 failed", next(w for w in warnings if "pools them" in w))
+    assert offered == advice
+    for more in offered:
+        assert fit(lots, *f"{options} {more} --method wald".split())["n"] == 60
 
 
 def test_numbered_batches_are_not_taken_as_a_quantity_in_silence(fit, lots):
@@ -215,13 +202,13 @@ def test_numbered_batches_are_not_taken_as_a_quantity_in_silence(fit, lots):
 
 
 def test_a_failed_check_points_only_to_what_is_there(fit):
-    assert "Prefer the bound" not in fit(SKULL, "--risk", "20", "--method", "wald")["warnings"][0]
+    assert "--family" not in str(fit(SKULL, "--risk", "20", "--method", "wald")["warnings"])
     warning = fit(SKULL, "--shape", "9", "--method", "wald")["warnings"][0]
     assert "with shape 9 does not fit" in warning and "without --shape" in warning
 
 
 def test_a_check_with_few_samples_can_still_warn_for_a_group(fit, monkeypatch):
-    monkeypatch.setattr(guards, "MOST_DRAWS", 137 * 39)
+    monkeypatch.setattr(family_check, "MOST_DRAWS", 137 * 39)
     skull = pd.read_csv(SKULL)[["failure_stress_mpa"]]
     thrice = pd.concat([skull.assign(lot=lot) for lot in "abc"])
     first = fit(thrice, "--by", "lot", "--method", "wald")["groups"][0]
@@ -237,12 +224,6 @@ def test_no_failure_gives_an_upper_bound_on_risk(fit):
     (risk,) = fit(text, "--shape", "2", "--risk", "500", "--side", "upper")["estimates"]
     assert risk["upper"] == approx(1 - 0.05**0.1)
     assert "--shape and --family weibull" in fit(text, "--family", "normal")
-
-
-def test_each_rule_names_its_rows():
-    _, weak, strong, _ = wording.guards(answer_to(SKULL, quantiles=[0.01, 0.1])).paragraphs
-    assert "hanson-koopmans" in weak and weak.endswith("(1% quantile)")
-    assert "interpolated" in strong and strong.endswith("(10% quantile)")
 
 
 def test_a_known_shape_is_not_lent_to_other_families():

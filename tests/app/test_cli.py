@@ -90,7 +90,7 @@ def test_a_large_sample_gets_the_likelihood_ratio_and_says_so(record, run, monke
     assert "so the default is the likelihood ratio" in run(text + "3,1\n")[1]
     asked = record(text + "3,1\n", "--method calibrated --n-resamples 99")
     assert asked["estimates"][0]["method"] == "calibrated"
-    assert analysis.size(cage) == 6 + 19 + 83
+    assert analysis.workload(cage) == 6 + 19 + 83
 
 
 def test_each_warning_is_printed_once(run):
@@ -152,7 +152,7 @@ def test_a_bound_of_zero_is_pointed_out_where_it_matters(record):
         (BASE, "--scheme frw", "--method"),
         (BASE, "--n-resamples 100000000000", "memory"),
         (BASE, "--method calibrated --n-resamples 5", "at least 39"),
-        (MIXED, "--method bc --scheme parametric", "no parametric bootstrap"),
+        (MIXED, "--method bc --scheme parametric", "how a new sample would be censored"),
     ],
 )
 def test_bad_input_exits_2_with_one_line(run, text, options, cause):

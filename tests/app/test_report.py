@@ -138,11 +138,10 @@ def test_families_that_cannot_be_fitted_say_why(analyse):
     assert "No Weibull fit: line 2" in repr(families)
 
 
-def test_a_clearly_better_family_is_pointed_out(analyse):
+def test_a_family_with_a_lower_aic_is_named_and_not_advised(analyse):
     values = np.exp(np.random.default_rng(0).normal(size=300))
-    text = "\n".join(map(str, values))
-    assert "Consider `--family log" in comparison.Families(analyse(text)).verdict()
-    assert "Consider" not in comparison.Families(analyse(text, family="lognormal")).verdict()
+    verdict = comparison.Families(analyse("\n".join(map(str, values)))).verdict()
+    assert "above that of the lognormal" in verdict and "--family" not in verdict
 
 
 def test_the_methods_paragraph_owns_up_to_the_check(analyse):

@@ -91,9 +91,12 @@ def test_a_report_replaces_a_released_one_and_its_own_but_no_edited_one(tmp_path
 def test_a_students_answers_are_kept(tmp_path):
     student.build(tmp_path)
     path = tmp_path / "00_primer.ipynb"
-    path.write_text(answered := path.read_text("utf-8").replace("# Your answer", "42"), "utf-8")
-    student.build(tmp_path)
-    assert [copy.read_text("utf-8") for copy in tmp_path.glob("kept/*")] == [answered]
+    answered = path.read_text("utf-8").replace("= None", "= 42")
+    assert answered != path.read_text("utf-8")
+    path.write_text(answered, "utf-8")
+    (tmp_path / "01_injury_risk.ipynb").unlink()
+    assert main(["student", "--out", str(tmp_path)]) == 0
+    assert path.read_text("utf-8") == answered and (tmp_path / "01_injury_risk.ipynb").exists()
 
 
 @pytest.mark.slow

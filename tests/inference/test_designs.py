@@ -89,7 +89,7 @@ def test_the_parametric_bootstrap_of_a_normal_sigma_is_chi_squared():
 
 
 @pytest.mark.parametrize(
-    "text", ["(0,10]x2 12 14 25+", "(1,5] (3,8] (6,9] 7+", "(0,4] (4,8] 6+ 9+"]
+    "text", ["(0,10]x2 12 14 25+", "(1,5] (3,8] (6,9] 7+", "(0,4] (2,8] 6+ 9+"]
 )
 def test_any_other_mix_is_refused(text):
     with pytest.raises(lt.InputError, match="pass design="):

@@ -127,7 +127,7 @@ def test_it_is_seldom_too_high_and_not_needlessly_low(kind):
         (lt.Sample.exact([5] * 9), "at least 29"),
         (lt.Sample.exact([-1, 2, 3]), "at least 29"),
         (lt.Sample.exact(range(5, 99), entry=2), "truncation"),
-        (lt.Sample(range(1, 99), range(2, 100)), "no rule"),
+        (lt.Sample([0] * 50, range(2, 52)), "at least 29"),
     ],
 )
 def test_where_no_rule_is_valid_it_says_so(sample, cause):

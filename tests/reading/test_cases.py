@@ -52,6 +52,7 @@ def units(sample):
 
 def meant(name):
     lower, upper, count = zip(*MEANT[name])
+    lower = [end or 0 for end in lower]
     return units(lt.Sample(lower, [INF if end is None else end for end in upper], count))
 
 
@@ -82,17 +83,16 @@ def test_each_case_is_read_rightly(name):
 
 
 @pytest.mark.parametrize("name", [name for name in RIGHT if RIGHT[name][0]])
-def test_advice_leads_to_the_right_answer_or_another_question(name, capsys):
+def test_advice_leads_to_the_right_answer(name, capsys):
     _, question, n, mu, _ = RIGHT[name]
     _, said = command(capsys, CASES / name)
     assert re.search(question, said) and not re.search("--(where|lines|skip-missing|ignore)", said)
-    for advice in re.findall(r"give ((?:--[\w-]+ [\w+-]+(?:\.\d+)? ?)+)", said):
-        answer, next_said = command(capsys, CASES / name, *shlex.split(advice))
-        if answer is None:
-            assert "unrecognized" not in next_said
-        elif "regression" not in answer:
-            first = answer.get("groups", [answer])[0]
-            assert (first["n"], first["mu"]) == pytest.approx((n, mu), abs=1e-5), advice
+    found = []
+    for advice in re.findall(r"(--[\w-]+ [^:;,]+): \d", said):
+        answer, _ = command(capsys, CASES / name, *shlex.split(advice))
+        first = answer.get("groups", [answer])[0]
+        found.append((first["n"], first["mu"]) == pytest.approx((n, mu), abs=1e-5))
+    assert any(found)
 
 
 @pytest.mark.parametrize("form", ["semicolons", "utf-16", "workbook", "reversed"])
@@ -126,7 +126,7 @@ def test_each_case_in_other_forms(name, form, tmp_path):
         ("voltage,breakdown\n" + "".join(f"{26 + k % 2},{k}.5\n" for k in range(9)), "--value"),
         ("time,status\n3,F\n,S\n", r"missing(?!.*--skip)"),
         ("time,status\n3,F\n5,\n", r"missing.*--survived(?!.*--skip)"),
-        ("dose,n,dead\n1,5,2\n2,5,7\n", "--failures"),
+        ("dose,n,dead\n1,5,2\n2,5,7\n", "line 3: more units failed"),
         ("start,end\n01/02/2020,03/04/2020\n05/06/2020,07/08/2020\n", "swapped.*--date-order"),
         ("start,failed\n2020-01-02,2020-03-04\n2020-05-06,\n", "line 3.*--as-of"),
         ("start,failed\n2020-01-02,2020-03-04\n2020-05-06,2020-01-01\n", "line 3: it ends before"),

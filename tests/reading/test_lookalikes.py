@@ -102,7 +102,7 @@ def test_read_with_no_question(load, text, answer):
         ),
         (
             "t1,t2\n11,11\n23,23\n50,NA\n",
-            "--value.*--lower and --upper",
+            "--value.*--lower 1 --upper 2",
             {"lower": 1, "upper": 2},
             LIVES,
         ),

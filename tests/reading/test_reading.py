@@ -313,7 +313,7 @@ def test_selecting_rows(load):
         {"encoding": "hex"},
         {"sheet": 1},
         {"value": 1, "status": 1},
-        {"value": 1, "lower": 2},
+        {"value": 1, "lower": 2, "layout": "exact"},
         {"failed": 1, "survived": 1},
         {"failed": 7},
         {"layout": "exact", "failed": 1},

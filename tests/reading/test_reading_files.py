@@ -144,7 +144,7 @@ def test_workbooks(load):
     offset = [["Rig 4"], [], *([None, *row] for row in CELLS)]
     assert is_clean(load(workbook(Notes=[["Tested by"], ["Rig", 4]], Data=offset, Empty=[])))
     both = workbook(Old=[["time"], [1], [2]], New=CELLS)
-    with pytest.raises(lt.InputError, match="--sheet from 'Old', 'New'"):
+    with pytest.raises(lt.InputError, match=r"--sheet Old.*--sheet New"):
         load(both)
     assert is_clean(load(both, sheet="new")) and is_clean(load(both, sheet=2))
     assert load(workbook(A=[["time"], [1.234], [5], ["2,5"]])).lower.tolist() == [1.234, 5, 2.5]

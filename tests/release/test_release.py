@@ -9,6 +9,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+from scipy import stats
 
 import program_4ed6da3
 import program_77a2581
@@ -56,7 +57,18 @@ def test_a_released_program_gives_the_same_answers(release, part, tmp_path, monk
     then, name = ANSWERS[release], part.__name__
     # Another NumPy may draw other numbers from the same seed.
     spread = None if np.__version__ == then["numpy"] else then["spread"][name]
-    assert_holds(program_77a2581.answers(part), then[name], spread)
+    now = program_77a2581.answers(part)
+    for command in now if part is program_4ed6da3.commands else ():
+        for test in now[command].get("regression", now[command]).get("tests", ()):
+            # A correction: the release's p-values came from χ², which rejects too often.
+            plain = stats.chi2.sf(test["statistic"], test["df"])
+            assert test["p_value"] >= plain * (1 - 1e-9)
+            test["p_value"] = plain
+        if "--cluster" in command:  # a correction: the release's tail bound ignored the donors
+            bound = now[command]["estimates"][0]["tail_bound"]
+            assert bound["lower"] == pytest.approx(24.5, abs=0.1)
+            bound["lower"] = then[name][command]["estimates"][0]["tail_bound"]["lower"]
+    assert_holds(now, then[name], spread)
 
 
 def test_other_draws_pass_within_their_error_and_a_wrong_limit_does_not(monkeypatch):

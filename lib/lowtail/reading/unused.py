@@ -24,6 +24,10 @@ _OUTCOMES = headers.CENSORING | headers.INJURY | headers.GRADES | {"status", "fa
 _LIMITS = headers.vocabulary("lower upper limit bound lod loq dl mdl detection previous prev last")
 _WEIGHTS = headers.COUNT | headers.vocabulary("weight weights wt w repeats multiplicity")
 _ROUTINE = headers.LABEL | headers.vocabulary("date tested calibration calibrated cast made")
+_CONDITIONS = headers.vocabulary(
+    "material supplier operator rig side position direction temp temperature celsius "
+    "comment comments note notes"
+)
 _CENSORED = re.compile("running|runout|cens[ou]r|suspend|surviv|not?fail|(un|not)broken|inta[ck]t")
 
 
@@ -106,7 +110,8 @@ class Unused:
             return self._doubt(column, "be a status", offers)
         coded = len(codes) == 2 and (not column.is_numeric or codes & {"-1", "0", "1"})
         graded = column.is_grades and rise > (0 if "0" in codes else 0.3)
-        if (column.is_ticks or coded or graded) and self.rows >= FEWEST - 2 and self.failed.all():
+        unknown = self.rows >= FEWEST - 2 and not said & _CONDITIONS
+        if (column.is_ticks or coded or graded) and unknown and self.failed.all():
             counted: list[Offer] = [{"count": column.number}] * (
                 column.is_whole and "0" not in codes
             )
@@ -175,7 +180,12 @@ class Unused:
             return None
         spare = [*self.attempt.free, *filter(None, [self.chosen.get("count")])]
         whole = [
-            c for c in spare if c.is_whole and c.role not in ("label", "value") and not c.counts_up
+            c
+            for c in spare
+            if c.is_whole
+            and "%" not in c.header
+            and c.role not in ("label", "value")
+            and not c.counts_up
         ][:8]
         offers, certain = list[Offer](), False
         for part, other in permutations(whole, 2):
@@ -223,7 +233,8 @@ class Unused:
         with np.errstate(all="ignore"):
             ratio = np.nanmax(values / self.seen if below else self.seen / values)
         units = {column.unit, self.value.unit} - {""}
-        alike = self.rows >= FEWEST and column.role != "value" and len(units) < 2 and ratio > 0.25
+        unknown = self.rows >= FEWEST and column.role != "value" and not said & _CONDITIONS
+        alike = unknown and len(units) < 2 and ratio > 0.25
         aged = said & (headers.TIME | {"age", "begin", "since"}) and "0" in column.codes
         starting = re.search(r"(?i)start\b|\bt(ime)?_?0\b", column.header)
         timely = aged or starting or said & headers.ENTRY
@@ -268,7 +279,7 @@ class Unused:
         if column.is_named_a_count or said & headers.CASUALTIES:
             likely = np.nanmin(values) < 100 and not said & (headers.LABEL - {"no", "nr"})
         else:
-            likely = self._varies_as_counts_do(column)
+            likely = not said & _CONDITIONS and self._varies_as_counts_do(column)
         return (
             self._doubt(column, "be the number of units in each row", list(offers))
             if likely

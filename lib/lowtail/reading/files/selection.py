@@ -113,7 +113,7 @@ def check_every_row_is_a_unit(table: Table, columns: list[Column], warnings: lis
         for column in measured if row > 2 and size <= 1000 else ():
             mean, total, spread, chance = _statistics(column, row)
             apart = gaps == [row - 1] or _is_relabelled(columns[0], row)
-            if chance < 0.1 and mean[0] and spread[1:].any():
+            if chance < 0.02 and mean[0] and spread[1:3].any():
                 raise doubt
             if apart and (total.any() or (chance < 0.1 and mean.any())):
                 raise doubt

@@ -8,7 +8,7 @@ from lowtail.reading.columns import headers
 from lowtail.reading.columns.cells import STATUS_WORDS, code
 from lowtail.reading.columns.traits import Column
 from lowtail.reading.layouts import status
-from lowtail.reading.offers import Doubt
+from lowtail.reading.offers import Doubt, Offer
 
 
 def read(attempt: Attempt) -> Units | None:
@@ -52,11 +52,12 @@ def _ask_about_a_window(attempt: Attempt, lower: np.ndarray, upper: np.ndarray) 
     named = attempt.options.columns.keys() & {"lower", "upper"} or attempt.options.layout
     closed = (np.isfinite(lower) & (lower < upper) & (upper < np.inf)).all()
     if two_kinds and closed and not named and not headers.is_last_inspection(first.header):
-        raise Doubt(
-            f"{flag.name} tells of survivors, but every row has two bounds. So {first.name} may "
-            "be the age at entry",
-            [{"value": last.key, "entry": first.number, "status": flag.number}],
-        )
+        cause = f"{flag.name} tells of survivors, but every row has two bounds"
+        offer: Offer = {"value": last.key, "entry": first.number, "status": flag.number}
+        doubt = Doubt(f"{cause}. So {first.name} may be the age at entry", [offer])
+        if not first.words & {"lower", "left", "l"}:
+            raise doubt
+        attempt.warnings.append(doubt)
 
 
 def _choose(attempt: Attempt) -> bool:

@@ -112,7 +112,8 @@ def _choose_the_value(attempt: Attempt) -> None:
     if len(measured) == 2:
         first, last = (column.number for column in measured)
         offers += [{"start": first, "end": last}] * all(column.is_serial for column in measured)
-        offers += [{"lower": first, "upper": last}]
+        overlap = (measured[0].values[:, None] > measured[1].values).any()
+        offers += [{"lower": first, "upper": last}] * bool(overlap)
     if lists_in(attempt.columns):
         offers.insert(0, {"layout": "groups" if any(attempt.table.names) else "values"})
     cause = (

@@ -1,0 +1,31 @@
+import json
+
+import pytest
+
+from lowtail.app.cli import main
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    """What `lowtail fit` prints for a path, a text or a table; or its error."""
+
+    def run(file, *options):
+        if not hasattr(file, "exists"):
+            text = file if isinstance(file, str) else file.to_csv(index=False)
+            (file := tmp_path / "a.csv").write_text(text, "utf-8")
+        status = main(["fit", str(file), "--n-resamples", "199", *options])
+        out, error = capsys.readouterr()
+        return error if status else out
+
+    return run
+
+
+@pytest.fixture
+def fit(run):
+    """The JSON answer, or the error."""
+
+    def fit(file, *options):
+        text = run(file, "--json", *options)
+        return json.loads(text) if text.startswith("{") else text
+
+    return fit

@@ -5,6 +5,11 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := $(BIN)/python -m
 LOWEST := $(BIN:.venv/%=build/lowest/%)/python -m
 READY := .venv/installed
+# The public modules, and those that hold a result's class.
+API := lowtail lowtail.bivariate lowtail.logistic lowtail.nonparametric lowtail.notebook \
+	lowtail.planning lowtail.plots lowtail.prediction lowtail.selection lowtail.study \
+	lowtail.inference.intervals.calibration lowtail.inference.family_check lowtail.limits lowtail.modes \
+	lowtail.inference.regression.model lowtail.inference.regression.hypotheses lowtail.nonparametric.tail
 
 .PHONY: help reproduce test check lowest lint lab bench rates html pages student lock
 
@@ -47,7 +52,8 @@ rates: $(READY) ## Measure the error rates of docs/error-rates.md
 	$(BIN)/python tests/benchmarks/laboratories.py
 	$(BIN)/python tests/benchmarks/error_rates.py
 
-html: $(READY) ## Build a static site of the notebooks in build/html
+html: $(READY) ## Build a static site of the notebooks, and the API reference, in build/html
+	$(RUN) pdoc -d numpy --no-show-source --no-search -o build/html/api $(API)
 	$(RUN) lowtail.app.site build/html
 
 pages: $(READY) ## Check the site and a report in headless Chromium
@@ -57,9 +63,10 @@ pages: $(READY) ## Check the site and a report in headless Chromium
 student: $(READY) ## Write the notebooks without solutions to build/student
 	$(RUN) lowtail student --out build/student
 
-lock: ## Rewrite requirements.lock from pyproject.toml (needs uv)
+lock: ## Rewrite requirements.lock and environment.yml from pyproject.toml (needs uv)
 	uv pip compile -q --universal --python-version 3.11 --extra dask --extra test \
 		--no-header --no-annotate pyproject.toml -o requirements.lock
+	"$(PYTHON)" lib/make_environment.py
 
 $(READY): requirements.lock pyproject.toml
 	@"$(PYTHON)" -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Lowtail needs Python 3.11 or later: set PYTHON=')"

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from importlib import import_module
 
 import pytest
@@ -36,6 +37,14 @@ def test_no_module_touches_anothers_underscore_names():
     found = {name: borrowed_private_names(tree) for name, tree in TREES.items()}
     del found["reading/files/workbooks.py"]  # openpyxl has no public way to its XML parser
     assert {name: names for name, names in found.items() if names} == {}
+
+
+def test_no_folder_is_a_heap_and_no_two_classes_share_a_name():
+    folders = Counter(name.rpartition("/")[0] for name in TREES)
+    assert max(folders.values()) <= 13
+    nodes = (node for tree in TREES.values() for node in tree.body)
+    classes = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in classes.items() if count > 1] == []
 
 
 def test_an_init_only_hands_on_names():

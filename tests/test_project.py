@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -21,7 +22,7 @@ import lowtail as lt
 from lowtail.app.cli import main
 from lowtail.app.project import notebook_names
 from lowtail.base.paths import DATA, ROOT
-from lowtail.notebook import scorecard
+from lowtail.notebook import contents, scorecard
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
@@ -29,11 +30,13 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def test_conda_gets_the_same_packages():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
-    wanted = PROJECT["dependencies"] + [name for extra in EXTRAS.values() for name in extra]
-    python = "python" + PROJECT["requires-python"]
-    assert sorted(conda + pip["pip"]) == sorted([*wanted, python, "pip", "-e ."])
+def test_conda_gets_the_versions_of_the_lock_file():
+    text = (ROOT / "environment.yml").read_text("utf-8")
+    assert text == runpy.run_path(str(ROOT / "lib/make_environment.py"))["environment"]()
+    lock = (ROOT / "requirements.lock").read_text("utf-8")
+    for name in "numpy", "scipy", "pandas":
+        (pin,) = [p for p in yaml.safe_load(text)["dependencies"] if str(p).startswith(f"{name}=")]
+        assert pin.replace("=", "==") in lock
 
 
 def test_the_lock_file_satisfies_the_project():
@@ -88,12 +91,20 @@ def test_examples_run(page, tmp_path, monkeypatch):
                 assert main(shlex.split(command, comments=True)) == 0, command
 
 
-def test_the_readme_counts_the_verdicts_as_the_scorecard_does():
-    readme = (ROOT / "README.md").read_text("utf-8")
-    for path in ROOT.glob("figures/*/scorecard.csv"):
-        counts = scorecard.tally(scorecard.read(path), "paper").iloc[0]
-        (row,) = re.findall(rf"^\| \[.*notebooks/{path.parent.name}\.ipynb.*", readme, re.M)
-        assert row.endswith(" | ".join(map(str, counts)) + " |")
+def test_the_index_and_the_readme_give_the_scorecards_verdicts_on_whole_tables():
+    rows = scorecard.read(ROOT / "figures/scorecard.csv")
+    assert (ROOT / "docs/papers.md").read_text("utf-8") == contents.page(rows)
+    readme, entries = (ROOT / "README.md").read_text("utf-8"), contents.judged(rows)
+    for name, tables in entries[entries.label.str.startswith("Table")].groupby("notebook"):
+        (row,) = re.findall(rf"^\| \[.*notebooks/{name}\.ipynb.*", readme, re.M)
+        numbers = tables.label.str.removeprefix("Table ").groupby(tables.verdict, sort=False)
+        said = "; ".join(f"{', '.join(labels)}: {verdict}" for verdict, labels in numbers)
+        assert row.endswith(f"| {said} |"), said
+    lu = entries[entries.paper == "lu"].set_index("label").verdict
+    assert list(lu[["Table 3", "Table 4"]]) == ["differs", "differs"]
+    for entry in entries.itertuples():
+        source = (ROOT / f"notebooks/{entry.notebook}.py").read_text("utf-8")
+        assert source.count(f"## {entry.heading}\n") == 1, entry.heading
 
 
 @pytest.mark.slow

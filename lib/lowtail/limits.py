@@ -29,6 +29,8 @@ from lowtail.inference.targets import Quantile, one_quantile
 from lowtail.nonparametric.ranks import units_needed
 from lowtail.nonparametric.tail import RULES_FOR, Ranked, TailBound, tail_bound
 
+__all__ = ["DesignLimit"]
+
 LARGEST_CALIBRATED = 2000
 """Above this workload, the likelihood ratio's bound stands in for the calibrated one."""
 EXTRAPOLATION = "hanson-koopmans"
@@ -57,7 +59,52 @@ def design_limit(
     *,
     n_resamples: int = 2000,
 ) -> DesignLimit:
-    """DOC"""
+    """One lower confidence bound on a quantile, to design to, with what it rests on.
+
+    Parameters
+    ----------
+    sample : Sample or Fit
+        The observations; or a fit, such as a regression's `at`, which brings its own family.
+    p : float
+        The quantile, as a fraction such as 0.1.
+    family : str
+        Any that `fit` takes. It is used only if there are too few units to count, or with `shape`.
+    level : float
+        The one-sided confidence.
+    shape : float, optional
+        A shape, 1/σ, that is known from other tests.
+    clusters : array_like, optional
+        A label for each row, such as its donor or batch. At least 4 clusters are needed.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+    n_resamples : int
+        The samples simulated for a calibrated bound.
+
+    Returns
+    -------
+    DesignLimit
+        `lower`, its `method`, and `assumes`, a few sentences.
+
+    Raises
+    ------
+    NoEstimateError
+        If the data support no limit. The message says how many units would do, and the lowest
+        quantile that these can support.
+    InputError
+        If a row or an argument cannot be used. The message names it.
+
+    Notes
+    -----
+    The rule is in docs/methods.md, and its measured error rates in docs/error-rates.md. With enough
+    units it needs no family.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> limit = lt.design_limit(lt.Sample.exact(range(101, 130)), 0.1)
+    >>> round(limit.lower), limit.method
+    (101, 'interpolated')
+    """
     given, p = sample if isinstance(sample, Fit) else None, one_quantile(p).p
     rows = sample.sample if isinstance(sample, Fit) else sample
     check_sample(rows)

@@ -23,6 +23,8 @@ from lowtail.inference.resampling.weights import Resampler
 from lowtail.inference.targets import Quantile, Risk, Target, Theta, Values, one_quantile
 from lowtail.limits import DesignLimit, FamilyBound, by_the_rule
 
+__all__ = ["FailureModes"]
+
 INDEPENDENT = "The modes are taken to act independently."
 
 
@@ -42,7 +44,22 @@ class FailureModes(Tabular):
         return [*self.fits.values(), *self.too_few.values()]
 
     def value(self, target: Target) -> Values:
-        """DOC"""
+        """The estimate for all modes together.
+
+        Parameters
+        ----------
+        target : Quantile or Risk
+            What is to be estimated.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         return target.shaped(_together(target, [each.peak.theta for each in self._every])[0])
 
     def interval(
@@ -55,7 +72,37 @@ class FailureModes(Tabular):
         rng: Seed = None,
         clusters: ArrayLike | None = None,
     ) -> Interval:
-        """DOC"""
+        """Confidence limits for all modes together.
+
+        Parameters
+        ----------
+        target : Quantile or Risk
+            What is to be estimated.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+        n_resamples : int
+            The number of replicates, or of simulated samples.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+        clusters : array_like, optional
+            A label for each row. The units of a cluster share one weight.
+
+        Returns
+        -------
+        Interval
+            Its `method` names what was used, and `warnings` says what needs care.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
+        BC limits from one matrix of fractional random weights, which every mode shares.
+        """
         check_resamples(n_resamples)
         estimate, rng = self.value(target), generator(rng)
         units, parts, notes = Resampler.of(self.sample.count, None, clusters), [], list[str]()
@@ -76,7 +123,28 @@ class FailureModes(Tabular):
     def design_limit(
         self, p: float, level: float = 0.95, clusters: ArrayLike | None = None, rng: Seed = None
     ) -> DesignLimit:
-        """DOC"""
+        """The design limit for all modes together, by the rule of `lowtail.design_limit`.
+
+        Parameters
+        ----------
+        p : float
+            The quantile, as a fraction such as 0.1.
+        level : float
+            The one-sided confidence.
+        clusters : array_like, optional
+            A label for each row, such as its donor or batch. At least 4 clusters are needed.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+
+        Returns
+        -------
+        DesignLimit
+
+        Raises
+        ------
+        NoEstimateError
+            If the data support none.
+        """
         target = one_quantile(p)
 
         def family_bound(sample: Sample) -> FamilyBound:
@@ -101,7 +169,44 @@ class FailureModes(Tabular):
 def failure_modes(
     sample: Sample, modes: ArrayLike, family: str = "weibull", *, shape: float | None = None
 ) -> FailureModes:
-    """DOC"""
+    """Fit each cause of failure, with the other causes' failures as survivors.
+
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    modes : array_like
+        The cause of each row's failure. A survivor's is not looked at.
+    family : str
+        "weibull", "lognormal", "loglogistic", "normal", "logistic" or "sev" (smallest extreme
+        value).
+    shape : float, optional
+        A shape, 1/σ, that is known from other tests.
+
+    Returns
+    -------
+    FailureModes
+        A mode with one failure has no fit of its own, and is in `too_few`.
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+    NoEstimateError
+        If all the failures together have no estimate.
+
+    Notes
+    -----
+    These are competing risks, taken as independent (Meeker and Escobar 1998).
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> lives = lt.Sample.right_censored([3, 9, 40, 88, 95, 104, 110], [1, 1, 1, 1, 1, 1, 0])
+    >>> modes = lt.failure_modes(lives, ["flaw"] * 3 + ["wear"] * 3 + [None])
+    >>> list(modes.fits), round(modes.value(lt.Quantile(0.5)))
+    (['flaw', 'wear'], 87)
+    """
     check_sample(sample)
     if family == "gengamma":
         raise InputError("failure modes are for the two-parameter families")

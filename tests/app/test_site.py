@@ -1,6 +1,7 @@
 import html
 import re
 from html.parser import HTMLParser
+from urllib.parse import unquote
 
 import pytest
 
@@ -36,10 +37,12 @@ def test_no_link_or_image_is_broken_and_nothing_needs_a_network(tmp_path):
     assert "svg" in found["00_primer.html"].tags
     for name, page in found.items():
         assert not {"script", "link"} & set(page.tags)
-        for link in (link for link in page.links if not link.startswith("data:image/png")):
+        for link in (
+            link for link in page.links if not link.startswith(("data:image/png", "api/"))
+        ):
             file, _, anchor = link.partition("#")
             assert (tmp_path / (file or name)).is_file(), f"{name}: {link}"
-            assert not anchor or anchor in found[file or name].ids, f"{name}: {link}"
+            assert not anchor or unquote(anchor) in found[file or name].ids, f"{name}: {link}"
 
 
 def test_formulas_are_drawn_and_raw_html_stays_text():

@@ -16,7 +16,7 @@ from lowtail.app.staging import staged
 from lowtail.base.errors import InputError
 from lowtail.base.paths import IS_CHECKOUT, ROOT
 from lowtail.base.progress import Progress
-from lowtail.notebook import scorecard
+from lowtail.notebook import contents, scorecard
 
 
 def reproduce(
@@ -56,6 +56,9 @@ def reproduce(
             stale += _make_way(name, notebook, stage, out)
             ownership.write_stamped(notebook, stage / f"notebooks/{name}.ipynb")
         rows = _gather_scorecard(stage, out, names)
+        if in_place and rows is not None and (ROOT / "docs/papers.md").exists():
+            (stage / "docs").mkdir()
+            (stage / "docs/papers.md").write_text(contents.page(rows), "utf-8", newline="\n")
         studies = [path.relative_to(stage) for path in stage.glob("data/results/*")]
 
     if untouched and studies:

@@ -13,8 +13,9 @@ from lowtail.app.project import notebook_names
 from lowtail.app.staging import staged
 from lowtail.base.paths import NOTEBOOKS, ROOT
 from lowtail.notebook import scorecard
+from lowtail.notebook.contents import page as index_of_papers
 
-SECTIONS = {"index": "Lowtail", "scorecard": "Scorecard", "gallery": "Figures"}
+SECTIONS = {"index": "Lowtail", "papers": "Papers", "scorecard": "Scorecard", "gallery": "Figures"}
 LEGEND = """# Scorecard
 
 Each published number stands beside ours. The tolerance is one unit in the last printed digit,
@@ -42,15 +43,18 @@ def build(out: Path) -> None:
     tally = f'<div class="output">{scorecard.tally(rows, "paper").to_html()}</div>'
     contents = {
         "index": _index(titles) + tally,
+        "papers": pages.markdown(index_of_papers(rows, "{}.html")),
         "scorecard": pages.markdown(LEGEND) + tally + "".join(map(_card, titles, titles.values())),
         "gallery": "<h1>Figures</h1>" + "".join(map(_gallery, titles, titles.values())),
     }
-    for name, following in zip(titles, [*list(titles)[1:], None]):
-        onward = f"<nav>Next: {_link(following, titles[following])}</nav>" if following else ""
-        html = pages.body(notebooks[name], show_code=True)
-        contents[name] = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html) + onward
+    for name, notebook in notebooks.items():
+        html = pages.body(notebook, show_code=True)
+        contents[name] = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html)
+        # The docs are no part of the site.
+        contents[name] = re.sub(r'<a href="\.\./[^"]*">(.*?)</a>', r"\1", contents[name])
 
-    menu = f"<nav>{''.join(map(_link, SECTIONS, SECTIONS.values()))}</nav>"
+    links = "".join(map(_link, SECTIONS, SECTIONS.values())) + _link("api/lowtail", "Reference")
+    menu = f"<nav>{links}</nav>"
     with staged(out) as stage:
         shutil.copytree(ROOT / "figures", stage / "figures")
         for name, content in contents.items():
@@ -68,7 +72,7 @@ def _index(titles: dict[str, str]) -> str:
     )
     return pages.markdown(
         "# Lowtail\n\nAt what load is the risk 10%, and how sure is that? These notebooks rebuild "
-        "five papers on small, censored samples, and teach their methods. Read them in order.\n\n"
+        "five papers on small, censored samples, and teach their methods. Each links to the next.\n\n"
         f"| No. | Notebook |\n|---|---|\n{listing}\n\n## What reproduces\n\n"
         "The [scorecard](scorecard.html) has a row for each published number."
     )

@@ -25,7 +25,19 @@ def as_html(text: str) -> str:
 
 
 def span(values: ArrayLike, spec: str) -> str:
-    """The least and the greatest in this format, as in "88% to 95%"; once, if they look alike."""
+    """The least and the greatest in this format, as in "88% to 95%"; once, if they look alike.
+
+    Parameters
+    ----------
+    values : array_like
+        Numbers.
+    spec : str
+        A format, such as ".0%".
+
+    Returns
+    -------
+    str
+    """
     array = np.asarray(values, dtype=float)
     low, high = f"{array.min():{spec}}", f"{array.max():{spec}}"
     return low if low == high else f"{low} to {high}"
@@ -35,6 +47,13 @@ class Tabular:
     """A subclass gives a caption, and a header followed by rows."""
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        """What the result displays. @private
+
+        Returns
+        -------
+        tuple
+            A caption, and a header followed by rows.
+        """
         raise NotImplementedError
 
     def __repr__(self) -> str:

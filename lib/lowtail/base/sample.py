@@ -14,11 +14,31 @@ from lowtail.base.errors import InputError, refuse_rows
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Sample(Tabular):
-    """Each row stands for `count` units whose values lie in (lower, upper].
+    """Censored, counted and left-truncated observations: each lies in (lower, upper].
 
-    Equal bounds are an exact value, `upper=inf` is right-censored, and `lower=-inf` (or 0, for a
-    positive family) is left-censored. A unit with an `entry` would not have been seen had it
-    failed by then; `entry=-inf` (or 0, for a positive family) means no truncation.
+    Parameters
+    ----------
+    lower : array_like
+        The last value survived; -inf, or 0 for a positive family, if the row is left-censored.
+    upper : array_like
+        The value failed by; inf if the row is right-censored, and `lower` if it is exact.
+    count : array_like, optional
+        The whole number of units that each row stands for; by default 1.
+    entry : array_like, optional
+        The value from which each unit was watched: had it failed by then, it would not be in the
+        sample. -inf, or 0 for a positive family, means no truncation.
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> grouped = lt.Sample([0, 4, 8], [4, 8, float("inf")], count=[2, 3, 5])
+    >>> len(grouped), grouped.n, grouped.n_failures
+    (3, 10, 5)
     """
 
     lower: np.ndarray
@@ -53,7 +73,33 @@ class Sample(Tabular):
     def exact(
         cls, values: ArrayLike, count: ArrayLike | None = None, entry: ArrayLike | None = None
     ) -> Self:
-        """Every value was observed."""
+        """Every value was observed.
+
+        Parameters
+        ----------
+        values : array_like
+            The failure times or strengths.
+        count : array_like, optional
+            The whole number of units that each row stands for; by default 1.
+        entry : array_like, optional
+            The value from which each unit was watched: had it failed by then, it would not be in
+            the sample. -inf, or 0 for a positive family, means no truncation.
+
+        Returns
+        -------
+        Sample
+
+        Raises
+        ------
+        InputError
+            If a row or an argument cannot be used. The message names it.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> lt.Sample.exact([57.0, 72.5, 31.7]).n_failures
+        3
+        """
         values = numeric_column("value", values)
         return cls(values, values, count, entry)
 
@@ -65,7 +111,35 @@ class Sample(Tabular):
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
     ) -> Self:
-        """A unit failed at `time`, or was still working then."""
+        """A unit failed at `time`, or was still working then.
+
+        Parameters
+        ----------
+        time : array_like
+            How far each unit got.
+        failed : array_like of bool
+            Whether it failed there.
+        count : array_like, optional
+            The whole number of units that each row stands for; by default 1.
+        entry : array_like, optional
+            The value from which each unit was watched: had it failed by then, it would not be in
+            the sample. -inf, or 0 for a positive family, means no truncation.
+
+        Returns
+        -------
+        Sample
+
+        Raises
+        ------
+        InputError
+            If a row or an argument cannot be used. The message names it.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> lt.Sample.right_censored([14, 60], [True, False]).upper.tolist()
+        [14.0, inf]
+        """
         time = finite_column("time", time)
         return cls(
             time, np.where(flag_column("failed", failed, len(time)), time, np.inf), count, entry
@@ -79,7 +153,35 @@ class Sample(Tabular):
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
     ) -> Self:
-        """A unit's threshold is at most its stimulus if it was injured, and above it if not."""
+        """A unit's threshold is at most its stimulus if it was injured, and above it if not.
+
+        Parameters
+        ----------
+        stimulus : array_like
+            The one load or dose that each unit was given.
+        injured : array_like of bool
+            Whether it had failed by then.
+        count : array_like, optional
+            The whole number of units that each row stands for; by default 1.
+        entry : array_like, optional
+            The value from which each unit was watched: had it failed by then, it would not be in
+            the sample. -inf, or 0 for a positive family, means no truncation.
+
+        Returns
+        -------
+        Sample
+
+        Raises
+        ------
+        InputError
+            If a row or an argument cannot be used. The message names it.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> lt.Sample.current_status([280, 330], [False, True]).lower.tolist()
+        [280.0, -inf]
+        """
         stimulus = finite_column("stimulus", stimulus)
         hurt = flag_column("injured", injured, len(stimulus))
         lower, upper = np.where(hurt, -np.inf, stimulus), np.where(hurt, stimulus, np.inf)
@@ -111,7 +213,13 @@ class Sample(Tabular):
         return np.where(self.upper < np.inf, self.upper, self.lower)
 
     def kinds(self) -> dict[str, np.ndarray]:
-        """A mask for each kind of row. Where no bound is negative, (0, x] counts as left."""
+        """A mask for each kind of row. Where no bound is negative, (0, x] counts as left.
+
+        Returns
+        -------
+        dict of str to ndarray
+            For "exact", "left", "right" and "interval".
+        """
         exact, right = self.lower == self.upper, self.upper == np.inf
         unbounded = self.lower == -np.inf
         from_zero = (self.lower == 0) & ((self.lower >= 0) | unbounded).all()

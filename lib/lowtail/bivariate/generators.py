@@ -9,9 +9,29 @@ from lowtail.bivariate.marked import MarkedSample, check_marked
 
 
 def frank_copula(n: int, dependence: float, *, rng: Seed = None) -> tuple[np.ndarray, np.ndarray]:
-    """`n` pairs, each uniform on (0, 1), that rise together if `dependence` is positive.
+    """Pairs that are each uniform on (0, 1), and rise together if `dependence` is positive.
 
-    `dependence` is the usual parameter of Frank's copula, and −log α in Kwon (2009).
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    dependence : float
+        The usual parameter of Frank's copula: statsmodels' `theta`, and −log α in Kwon (2009).
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    tuple of ndarray
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    By the method of Genest (1987).
     """
     check_count("n", n)
     check_number("dependence", dependence, "a finite number")
@@ -36,8 +56,32 @@ def frank_data(
 ) -> MarkedSample:
     """An exponential time and a uniform mark joined by Frank's copula, then censored.
 
-    Pairs whose mark is above their time are discarded, which changes both margins. Censoring
-    times are exponential; `mean_censoring=inf` censors nothing.
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    dependence : float
+        As for `frank_copula`.
+    mean_time : float
+        Of the exponential time.
+    mean_censoring : float
+        Of the exponential censoring; inf censors nothing.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    MarkedSample
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    The design of Kwon (2009). Pairs whose mark is above their time are discarded, which changes
+    both margins.
     """
     check_count("n", n)
     check_number("mean_time", mean_time, "a positive number")
@@ -54,9 +98,27 @@ def frank_data(
 
 
 def fake_data(n: int, theta: float, *, censored: float = 0.2, rng: Seed = None) -> MarkedSample:
-    """A sample from the prior guess: the mark and the wait after it are exponential with rate θ.
+    """A sample from the prior guess of Kwon (2009).
 
-    Exponential censoring takes a fraction `censored` of the rows, on average.
+    Parameters
+    ----------
+    n : int
+        The number of rows.
+    theta : float
+        The rate of the exponential mark, and of the wait after it.
+    censored : float
+        The fraction that exponential censoring takes, on average.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    MarkedSample
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
     """
     check_count("n", n)
     check_number("theta", theta, "a positive number")
@@ -76,11 +138,32 @@ def unit_fakes(
 def mimic_data(
     sample: MarkedSample, copies: int, *, resolution: float, rng: Seed = None
 ) -> MarkedSample:
-    """The sample, then `copies` − 1 more of it, each with its own small shift in x.
+    """The sample, and then copies of it, each with its own small shift in x.
 
-    `resolution` is the last digit to which x was recorded. The shifts are drawn without
-    replacement from ±1, ..., ±(copies − 1) times resolution / copies. A mark that its shifted
-    time would fall below moves down with it.
+    Parameters
+    ----------
+    sample : MarkedSample
+        The observations.
+    copies : int
+        How many, the sample included.
+    resolution : float
+        The last digit to which x was recorded.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    MarkedSample
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+
+    Notes
+    -----
+    As in Kwon (2009). The shifts are drawn without replacement from ±1, ..., ±(copies − 1) times
+    resolution / copies. A mark that its shifted time would fall below moves down with it.
     """
     check_marked("sample", sample)
     check_count("copies", copies)

@@ -17,9 +17,21 @@ from lowtail.inference.targets import Values
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class MarkedSample(Tabular):
-    """Each unit failed at `x` (`delta` 1) or was censored there (`delta` 0).
+    """Censored times, each with an earlier time, its mark, that is seen only with a failure.
 
-    Its mark `y`, from 0 to x, is seen only with the failure. A censored row has y = 0.
+    Parameters
+    ----------
+    x : array_like
+        When each unit failed, or was censored.
+    y : array_like
+        Its mark, from 0 to x; 0 if it was censored.
+    delta : array_like
+        1 for a failure, and 0 otherwise.
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
     """
 
     x: np.ndarray
@@ -71,9 +83,37 @@ def huang_louis(
 ) -> Values:
     """F(x, y) = P(time ≤ x, mark ≤ y), at every pairing of an `x` with a `y`.
 
-    Each failure's Kaplan–Meier mass is put at its own (time, mark), so `y=inf` gives the
-    Kaplan–Meier risk. `weights` has one value for each row, or is a matrix with such a row for
-    each replicate. The result's axes are (replicate, x, y), without any given as one number.
+    Parameters
+    ----------
+    sample : MarkedSample
+        The observations.
+    x : float or array_like
+        Times.
+    y : float or array_like
+        Marks. inf gives the Kaplan–Meier risk.
+    weights : array_like, optional
+        One for each row; or a matrix with such a row for each replicate.
+
+    Returns
+    -------
+    float or ndarray
+        Its axes are (replicate, x, y), without any that was given as one number.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    Each failure's Kaplan–Meier mass is put at its own time and mark (Huang and Louis 1998).
+
+    Examples
+    --------
+    >>> from lowtail import bivariate
+    >>> marked = bivariate.MarkedSample([1, 2, 3, 4], [0.5, 0, 2, 1], [1, 0, 1, 1])
+    >>> bivariate.huang_louis(marked, 4, 1)
+    0.625
     """
     check_marked("sample", sample)
     x, y = points("x", x), points("y", y)

@@ -48,10 +48,36 @@ def mixture_bootstrap(
     mimic: MarkedSample | None = None,
     rng: Seed = None,
 ) -> BootstrapSet:
-    """`size` rows, each from `fake` with probability α / (α + n), and otherwise from `sample`.
+    """One bootstrap set: each row is fake with probability α / (α + n), and otherwise real.
 
-    Rows are drawn with replacement. Given the sample's `mimic` data, they are instead dealt from
-    it and from `fake` without replacement, as in Kwon (2009); n is still the size of `sample`.
+    Parameters
+    ----------
+    sample : MarkedSample
+        The n observations.
+    fake : MarkedSample
+        Rows from the prior guess.
+    size : int
+        The rows to draw.
+    faith : float
+        α, what the guess is worth in rows.
+    mimic : MarkedSample, optional
+        The sample's `mimic_data`. Rows are then dealt from it and from `fake` without replacement.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    BootstrapSet
+        The spread of such sets is not an interval.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    As in Kwon (2009).
     """
     source = sample if mimic is None else mimic
     for name, given in ("sample", sample), ("fake", fake), ("mimic", source):
@@ -94,6 +120,17 @@ class Surface(Tabular):
         return self.upper - self.lower
 
     def covers(self, truth: Values) -> Values:
+        """Whether the limits hold a value, at each point.
+
+        Parameters
+        ----------
+        truth : float or array_like
+            With the axes (x, y).
+
+        Returns
+        -------
+        bool or ndarray
+        """
         return (self.lower <= truth) & (truth <= self.upper)
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
@@ -119,13 +156,44 @@ def posterior_bootstrap(
 ) -> Surface:
     """The posterior of F at every pairing of an `x` with a `y`, under a Dirichlet process prior.
 
-    Each replicate draws θ from `theta`, then b = `size` rows from the mixture of the data and
-    fresh fake data (censored as often as the data), then Dirichlet weights for those rows, and
-    takes the Huang–Louis estimate. With N = n + α, b is by default 4N and at least 200.
+    Parameters
+    ----------
+    sample : MarkedSample
+        The n observations.
+    x : float or array_like
+        Times.
+    y : float or array_like
+        Marks.
+    faith : float
+        α, what the prior guess is worth in rows.
+    theta : float or GammaMixture, optional
+        The guess's rate, or its `posterior`. It is needed if `faith` is above 0.
+    size : int, optional
+        b; by default 4N, and at least 200.
+    concentration : float, optional
+        For each row. The default, N / (b − N − 1), gives the exact posterior variance at every b;
+        Muliere and Secchi have N / b; inf leaves the rows unweighted.
+    level : float
+        The confidence, between 0 and 1.
+    n_resamples : int
+        The number of replicates, or of simulated samples.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
 
-    The default `concentration`, N / (b − N − 1) for each row, gives any probability of the
-    observed rows its exact posterior variance at every b, so the limits do not shrink as b grows.
-    Muliere and Secchi (1996) have N / b, which tends to the same; `inf` leaves rows unweighted.
+    Returns
+    -------
+    Surface
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    After Muliere and Secchi (1996). Each replicate draws θ, then b rows from the mixture of the
+    data and fresh fake data (censored as often as the data), then Dirichlet weights for those rows,
+    and takes the Huang–Louis estimate. Below, N = n + α.
     """
     check_marked("sample", sample)
     check_number("faith (α)", faith, "a finite number, 0 or more")

@@ -34,6 +34,23 @@ class GammaMixture(Tabular):
         return float(np.sqrt(centre + self.weights @ (self.shapes - centre) ** 2) / self.rate)
 
     def pdf(self, theta: ArrayLike) -> Values:
+        """The density.
+
+        Parameters
+        ----------
+        theta : float or array_like
+            Values of θ.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         z = self.rate * points("theta", theta)[..., None]
         outside = (z < 0) | np.isinf(z)
         z = np.where(outside, 1, z)
@@ -41,10 +58,44 @@ class GammaMixture(Tabular):
         return plain(self.rate * each @ self.weights)
 
     def cdf(self, theta: ArrayLike) -> Values:
+        """The distribution function.
+
+        Parameters
+        ----------
+        theta : float or array_like
+            Values of θ.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         z = self.rate * np.maximum(points("theta", theta), 0)[..., None]
         return plain(np.minimum(gammainc(self.shapes, z) @ self.weights, 1))
 
     def quantile(self, p: ArrayLike) -> Values:
+        """The inverse of `cdf`.
+
+        Parameters
+        ----------
+        p : float or array_like
+            Between 0 and 1.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         from scipy.optimize.elementwise import find_root
 
         p = points("p", p)
@@ -56,6 +107,24 @@ class GammaMixture(Tabular):
         return plain(find_root(lambda theta, p: self.cdf(theta) - p, bracket, args=(p,)).x)
 
     def draw(self, size: int, *, rng: Seed = None) -> np.ndarray:
+        """Random values of θ.
+
+        Parameters
+        ----------
+        size : int
+            How many.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+
+        Returns
+        -------
+        ndarray
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         check_count("size", size)
         rng = generator(rng)
         return rng.standard_gamma(rng.choice(self.shapes, size, p=self.weights)) / self.rate
@@ -69,8 +138,28 @@ class GammaMixture(Tabular):
 
 
 def posterior(sample: MarkedSample, *, shape: float, rate: float) -> GammaMixture:
-    """The posterior for θ under a Gamma(`shape`, `rate`) prior.
+    """The exact posterior for θ in Kwon's (2009) model, under a gamma prior.
 
+    Parameters
+    ----------
+    sample : MarkedSample
+        The observations.
+    shape : float
+        Of the prior.
+    rate : float
+        Of the prior.
+
+    Returns
+    -------
+    GammaMixture
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
     A failure contributes θ² exp(−θx), and a censored row (1 + θx) exp(−θx). Multiplied out, each
     power of θ gives one gamma. The time taken grows as the square of the censored rows.
     """

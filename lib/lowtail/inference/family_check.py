@@ -25,6 +25,8 @@ from lowtail.inference.intervals.clusters import cluster_codes, correlation, des
 from lowtail.inference.peak import Peak
 from lowtail.inference.simulation.designs import Censor, known_design, new_samples
 
+__all__ = ["Check"]
+
 MOST_DRAWS = 4_000_000
 FEWEST_SAMPLES = 39
 STEP = 0.2

@@ -55,7 +55,7 @@ class Fit(Tabular):
 
     @cached_property
     def peak(self) -> Peak:
-        """Internal: what the interval methods work on."""
+        """Internal: what the interval methods work on. @private"""
         family = replace(FAMILIES[self.family], known_spread=self.known_spread)
         parameters = self.mu, self.sigma, self.lam
         return Peak(self.sample, family, *parameters, self.warnings, self._covariates)
@@ -71,7 +71,23 @@ class Fit(Tabular):
         return 2 * fitted - 2 * self.loglik
 
     def quantile(self, p: ArrayLike) -> Values:
-        """The value by which a fraction `p` has failed."""
+        """The value by which a fraction `p` has failed.
+
+        Parameters
+        ----------
+        p : float or array_like
+            The fraction, such as 0.1.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If `p` is not between 0 and 1.
+        """
         p, family = np.asarray(p, dtype=float), self.peak.family
         if not ((p >= 0) & (p <= 1)).all():
             raise InputError(f"p must lie between 0 and 1, such as 0.1 for 10%; got {p}")
@@ -80,7 +96,30 @@ class Fit(Tabular):
         return plain(family.to_t(self.mu + self.sigma * z))
 
     def cdf(self, t: ArrayLike) -> Values:
-        """The fraction that has failed by `t`."""
+        """The fraction that has failed by `t`.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Times or loads.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If `t` is NaN.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]))
+        >>> round(fit.cdf(fit.quantile(0.1)), 6)
+        0.1
+        """
         family = self.peak.family
         y = family.to_y(t)
         if np.isnan(y).any():
@@ -89,12 +128,47 @@ class Fit(Tabular):
         return plain(family.standard(self.lam).cdf(z).reshape(y.shape))
 
     def value(self, target: Target) -> Values:
-        """The estimate of a quantile, a risk or a parameter."""
+        """The estimate of a quantile, a risk or a parameter.
+
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+
+        Returns
+        -------
+        float or ndarray
+            One value for each of the target's points.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         check_target(target)
         return self.peak.value(target)
 
     def standard_error(self, target: Target) -> Values:
-        """By the delta method, on the target's natural scale."""
+        """The standard error of an estimate, on the target's natural scale.
+
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+
+        Returns
+        -------
+        float or ndarray
+
+        Raises
+        ------
+        NoEstimateError
+            For a generalized gamma on the bound of λ.
+
+        Notes
+        -----
+        By the delta method, from the observed information.
+        """
         check_target(target)
         return target.shaped(self.peak.standard_error(target))
 
@@ -118,12 +192,62 @@ class Fit(Tabular):
         clusters: ArrayLike | None = None,
         simultaneous: bool = False,
     ) -> Interval:
-        """A "wald", "likelihood" or "calibrated" interval; `side` asks for one bound only.
+        """Confidence limits for a quantile, a risk or a parameter.
 
-        Wald limits are symmetric on the log or probability-plot scale, unless `natural`.
-        `clusters` labels the rows that share a donor or a batch. A `simultaneous` band holds the
-        whole curve over the range of the target's points. `n_resamples`, `rng` and `design` are
-        for that and for the calibrated interval.
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+        method : {"likelihood", "wald", "calibrated"}
+            "calibrated" keeps its level best in small samples. Where it cannot be simulated it
+            falls back to "likelihood", and says so.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+        natural : bool
+            Make Wald limits symmetric in the target itself, and not on the log or probability-plot
+            scale.
+        n_resamples : int
+            The samples simulated for a calibrated interval or a simultaneous band.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+        design : callable, optional
+            Censors a simulated sample: it takes one value for each unit, in row order, and returns
+            a Sample or (lower, upper). By default the design is recognised from the rows.
+        clusters : array_like, optional
+            A label for each row, such as its donor or batch. At least 4 clusters are needed.
+        simultaneous : bool
+            Give a band that holds the whole curve, from the target's least point to its greatest.
+            It takes neither Wald's method nor clusters.
+
+        Returns
+        -------
+        Interval
+            Its `method` names what was used, and `warnings` says what needs care.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        NoEstimateError
+            If no estimate exists without one of the clusters.
+        ConvergenceError
+            If the search for a limit fails.
+
+        Notes
+        -----
+        The calibrated interval is the constrained bootstrap of the signed root (DiCiccio, Martin
+        and Stern 2001), inverted as a test. Clusters widen any method by a cluster jackknife.
+        docs/methods.md has the formulas.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]))
+        >>> tenth = fit.interval(lt.Quantile(0.1), "likelihood")
+        >>> round(tenth.lower), round(tenth.upper)
+        (19, 51)
         """
         check_target(target)
         check_choice("method", method, METHODS)
@@ -152,13 +276,75 @@ class Fit(Tabular):
         design: Censor | None = None,
         clusters: ArrayLike | None = None,
     ) -> family_check.Check:
-        """Test the family, with most weight on the low tail, against samples simulated from it."""
+        """Test the family, with most weight on the low tail.
+
+        Parameters
+        ----------
+        n_resamples : int
+            The number of replicates, or of simulated samples.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+        design : callable, optional
+            Censors a simulated sample: it takes one value for each unit, in row order, and returns
+            a Sample or (lower, upper). By default the design is recognised from the rows.
+        clusters : array_like, optional
+            A label for each row, such as its donor or batch. At least 4 clusters are needed.
+
+        Returns
+        -------
+        Check
+            A small `p_value` says that the family does not fit. A large one does not say that it
+            does.
+
+        Raises
+        ------
+        InputError
+            If the rows do not show how a new sample would be censored.
+        NoEstimateError
+            If too few simulated samples have an estimate.
+
+        Notes
+        -----
+        The lower-tail Anderson–Darling statistic, against samples simulated from the fit. Exact
+        values that sit on a coarse grid are checked as intervals.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]))
+        >>> fit.check(rng=0).rejects()
+        False
+        """
         return family_check.check(self.peak, n_resamples, rng, design, clusters)
 
     def reweighted(self, target: Target, weights: ArrayLike) -> np.ndarray:
-        """The target's estimate for each row of `weights`, or NaN where there is none.
+        """The estimate under each of many weightings: a bootstrap or a jackknife of your own.
 
-        `weights` has a column for each row of the sample, and takes the place of its counts.
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+        weights : array_like
+            A row for each replicate and a column for each row of the sample. It takes the place of
+            the sample's counts.
+
+        Returns
+        -------
+        ndarray
+            A row for each row of `weights`; NaN where there is no estimate.
+
+        Raises
+        ------
+        InputError
+            If a weight is negative or not finite.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import lowtail as lt
+        >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]))
+        >>> fit.reweighted(lt.Quantile(0.1), 1 - np.eye(8)).shape
+        (8,)
         """
         check_target(target)
         weights, rows = np.asarray(weights, dtype=float), len(self.sample)
@@ -199,10 +385,44 @@ def fit(
     shape: float | None = None,
     sigma: float | None = None,
 ) -> Fit:
-    """Fit by maximum likelihood, or raise `NoEstimateError` with the reason that none exists.
+    """Fit a distribution by maximum likelihood.
 
-    Families: weibull, lognormal, loglogistic, normal, logistic, sev and gengamma. A known `sigma`,
-    or for a positive family a known `shape` = 1/σ, leaves only μ to be fitted.
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    family : str
+        "weibull", "lognormal", "loglogistic" or "gengamma", for positive values; or "normal",
+        "logistic" or "sev" (smallest extreme value).
+    shape : float, optional
+        A known shape, 1/σ, of a positive family. Only μ is then fitted, and one failure is enough.
+    sigma : float, optional
+        Or a known σ.
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+    NoEstimateError
+        If the likelihood has no maximum, as when no unit failed. The message says why.
+    ConvergenceError
+        If the iteration does not reach the maximum.
+
+    Notes
+    -----
+    The parameters are those of R's `survreg`. Whether a maximum exists is decided as in Silvapulle
+    and Burridge (1986).
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]))
+    >>> round(fit.quantile(0.1), 1), round(1 / fit.sigma, 2)
+    (36.4, 3.6)
     """
     check_sample(sample)
     chosen = family_named(family)

@@ -36,36 +36,128 @@ class Target:
         return np.atleast_1d(self.at)
 
     def working(self, theta: Theta) -> np.ndarray:
-        """The target on its working scale: an array (replicates, points)."""
+        """Internal: the target on its working scale. @private
+
+        Parameters
+        ----------
+        theta : Theta
+            The parameters of each replicate.
+
+        Returns
+        -------
+        ndarray
+            (replicates, points).
+        """
         raise NotImplementedError
 
     def natural(self, working: np.ndarray, family: Family) -> np.ndarray:
+        """Internal: back from the working scale. @private
+
+        Parameters
+        ----------
+        working : ndarray
+            Values on that scale.
+        family : Family
+            That of the fit.
+
+        Returns
+        -------
+        ndarray
+        """
         raise NotImplementedError
 
     def slope(self, working: np.ndarray, family: Family) -> np.ndarray:
-        """The derivative of `natural`, here for one that is either exp or the identity."""
+        """Internal: the derivative of `natural`, here for exp or the identity. @private
+
+        Parameters
+        ----------
+        working : ndarray
+            Values on the working scale.
+        family : Family
+            That of the fit.
+
+        Returns
+        -------
+        ndarray
+        """
         logarithmic = self.natural(np.zeros(1), family).item() == 1
         return self.natural(working, family) if logarithmic else np.ones_like(working)
 
     def hold(self, working: np.ndarray, point: np.ndarray, fit: Theta) -> Hold:
-        """The constraint that the target equals `working`, in the units that `fit` standardises."""
+        """Internal: the constraint that the target has a given value. @private
+
+        Parameters
+        ----------
+        working : ndarray
+            That value, on the working scale.
+        point : ndarray
+            The target's point for each value.
+        fit : Theta
+            The fit, whose units the constraint is in.
+
+        Returns
+        -------
+        Hold
+        """
         raise NotImplementedError
 
     def search_range(self, fit: Theta) -> tuple[Values, Values]:
-        """Working values beyond which a limit is infinite, or rounds to the end of its range."""
+        """Internal: working values beyond which a limit is as good as infinite. @private
+
+        Parameters
+        ----------
+        fit : Theta
+            The fit.
+
+        Returns
+        -------
+        tuple
+        """
         return fit.mu.item() - 1e9 * fit.sigma.item(), fit.mu.item() + 1e9 * fit.sigma.item()
 
     def value(self, theta: Theta) -> np.ndarray:
+        """Internal: the target on its natural scale. @private
+
+        Parameters
+        ----------
+        theta : Theta
+            The parameters of each replicate.
+
+        Returns
+        -------
+        ndarray
+        """
         return self.natural(self.working(theta), theta.family)
 
     def shaped(self, values: np.ndarray) -> Values:
-        """Drop the axis of points if the target was given one plain number."""
+        """Internal: drop the axis of points, for a target of one plain number. @private
+
+        Parameters
+        ----------
+        values : ndarray
+            With the points last.
+
+        Returns
+        -------
+        float or ndarray
+        """
         return plain(values if np.ndim(self.at) else values[..., 0])
 
 
 @dataclass(frozen=True)
 class Quantile(Target):
-    """The value by which a fraction `p` has failed. `p` may be a list."""
+    """A target: the value by which a fraction has failed.
+
+    Parameters
+    ----------
+    p : float or sequence of float
+        The fraction, such as 0.1.
+
+    Raises
+    ------
+    InputError
+        If `p` is not between 0 and 1.
+    """
 
     p: Values
     name = "quantile"
@@ -89,7 +181,18 @@ class Quantile(Target):
 
 @dataclass(frozen=True)
 class Risk(Target):
-    """The fraction that has failed by `t`. `t` may be a list."""
+    """A target: the fraction that has failed by a value.
+
+    Parameters
+    ----------
+    t : float or sequence of float
+        The time or load.
+
+    Raises
+    ------
+    InputError
+        If `t` is not finite.
+    """
 
     t: Values
     name = "risk"
@@ -120,7 +223,18 @@ class Risk(Target):
 
 @dataclass(frozen=True)
 class Parameter(Target):
-    """One of mu and sigma; scale (exp μ) and shape (1/σ) of a positive family; and lambda."""
+    """A target: one of the family's parameters.
+
+    Parameters
+    ----------
+    which : str
+        "mu" or "sigma"; "scale" (exp μ) or "shape" (1/σ) of a positive family; or "lambda".
+
+    Raises
+    ------
+    InputError
+        If there is no such name.
+    """
 
     which: str
     name = "parameter"
@@ -132,7 +246,17 @@ class Parameter(Target):
 
     @staticmethod
     def of(family: Family) -> list[str]:
-        """The names that mean one thing for this family."""
+        """Internal: the names that mean one thing for a family. @private
+
+        Parameters
+        ----------
+        family : Family
+            The family.
+
+        Returns
+        -------
+        list of str
+        """
         usual = ["scale", "shape"] if family.positive else []
         return ["mu", "sigma", *(["scale", "lambda"] if family.has_lambda else usual)]
 

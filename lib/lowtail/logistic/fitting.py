@@ -48,7 +48,30 @@ class LogisticFit(Tabular):
     def interval(
         self, term: str, method: str = "likelihood", *, level: float = 0.95, side: str = "both"
     ) -> Interval:
-        """A "wald" or profile-"likelihood" interval for one coefficient."""
+        """Confidence limits for one coefficient.
+
+        Parameters
+        ----------
+        term : str
+            A name in `coefficients`.
+        method : {"likelihood", "wald"}
+            By the profile likelihood, or by the standard error.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Interval
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        ConvergenceError
+            If the search for a limit fails.
+        """
         check_choice("term", term, list(self.coefficients.index))
         check_choice("method", method, ("wald", "likelihood"))
         z, estimate = ndtri(tails(level, side)[:, 0]), float(self.coefficients[term])
@@ -62,7 +85,30 @@ class LogisticFit(Tabular):
     def bootstrap(
         self, scheme: str = "frw", *, n_resamples: int = 2000, rng: Seed = None
     ) -> "LogisticBootstrap":
-        """Refit under "frw" or "resample" weights."""
+        """Refit under random weights.
+
+        Parameters
+        ----------
+        scheme : {"frw", "resample"}
+            Fractional random weights, or resampling.
+        n_resamples : int
+            The number of replicates, or of simulated samples.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+
+        Returns
+        -------
+        LogisticBootstrap
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
+        Under fractional weights (Xu et al. 2020) no replicate is separated.
+        """
         check_choice("scheme", scheme, WEIGHTS)
         check_resamples(n_resamples)
         draw, rng = WEIGHTS[scheme], generator(rng)
@@ -132,7 +178,29 @@ class LogisticBootstrap(Tabular):
     def interval(
         self, term: str, method: str = "bc", *, level: float = 0.95, side: str = "both"
     ) -> Interval:
-        """A "standard", "percentile" or "bc" interval. Infinite replicates stay in; NaN do not."""
+        """Confidence limits from the replicates. Infinite ones stay in; NaN do not.
+
+        Parameters
+        ----------
+        term : str
+            A name in `coefficients`.
+        method : {"bc", "standard", "percentile"}
+            The rule, as for `lowtail.replicate_interval`.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Interval
+            Its `method` names what was used, and `warnings` says what needs care.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         check_choice("term", term, list(self.coefficients))
         check_choice("method", method, ("standard", "percentile", "bc"))
         values, estimate = self.coefficients[term].to_numpy(), self.fit.coefficients[term]
@@ -150,9 +218,41 @@ class LogisticBootstrap(Tabular):
 
 
 def fit(formula: str, data: pd.DataFrame, *, count: ArrayLike | None = None) -> LogisticFit:
-    """Fit "outcome ~ terms", a statsmodels formula whose outcome is a column of 0 and 1.
+    """Logistic regression for rare events.
 
-    A row may stand for `count` units. Separated data raise `NoEstimateError`, naming the terms.
+    Parameters
+    ----------
+    formula : str
+        "outcome ~ terms", where the outcome is a column of 0 and 1, and the terms are as for
+        `lowtail.regression`.
+    data : DataFrame
+        The outcome and the covariates.
+    count : array_like, optional
+        The whole number of units that each row stands for; by default 1.
+
+    Returns
+    -------
+    LogisticFit
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+    NoEstimateError
+        If the data are separated. The message names the terms that run off.
+
+    Notes
+    -----
+    Separation is decided as in Albert and Anderson (1984), and never passed off as a large number.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from lowtail import logistic
+    >>> data = pd.DataFrame({"failed": [1, 0, 1, 0], "coated": [0, 0, 1, 1]})
+    >>> fit = logistic.fit("failed ~ coated", data, count=[9, 191, 1, 199])
+    >>> round(float(fit.coefficients["coated"]), 2)
+    -2.24
     """
     if not isinstance(data, pd.DataFrame) or data.empty:
         raise InputError("data must be a DataFrame with rows")

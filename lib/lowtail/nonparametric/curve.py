@@ -45,12 +45,45 @@ class Curve(Tabular):
     def cdf(self, t: ArrayLike) -> Values:
         """The fraction failed by `t`, counting each mass at the upper end of its interval.
 
+        Parameters
+        ----------
+        t : float or array_like
+            Times or loads.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
         Inside such an interval other values fit as well: see `bounds` and `undetermined`.
         """
         return plain(self._risk[self._cells_by(t)])
 
     def bounds(self, t: ArrayLike) -> tuple[Values, Values]:
-        """The range that the data leave open for the estimate at `t`; not confidence limits."""
+        """The range that the data leave open for the estimate at `t`; not confidence limits.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Times or loads.
+
+        Returns
+        -------
+        tuple
+            The least and the greatest risk that fit equally well.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         least = np.maximum.accumulate(np.where(self._firm, self._risk, 0))
         most = np.minimum.accumulate(np.where(self._firm, self._risk, 1)[::-1])[::-1]
         ended, begun = self._around(t)
@@ -64,7 +97,27 @@ class Curve(Tabular):
         return np.column_stack([start, end])[(start < end) & (np.diff(self._risk[firm]) > 0)]
 
     def standard_error(self, t: ArrayLike) -> Values:
-        """Of `cdf(t)`, by Turnbull's variance, which is Greenwood's for right-censored data."""
+        """The standard error of `cdf(t)`.
+
+        Parameters
+        ----------
+        t : float or array_like
+            Times or loads.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped like the argument.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
+        By Turnbull's (1974) variance, which is Greenwood's for right-censored data.
+        """
         ended = self._cells_by(t)
         error = (1 - self._risk[ended]) * self._hazard_error(ended)
         return plain(np.where(self._firm[ended], error, np.inf))
@@ -72,11 +125,34 @@ class Curve(Tabular):
     def interval(
         self, target: Risk, method: str | None = None, *, level: float = 0.95, side: str = "both"
     ) -> Interval:
-        """Pointwise limits for `lt.Risk(t)`.
+        """Pointwise limits for the risk.
 
-        "likelihood" is for current-status data, and is their default. "wald", the default
-        otherwise, uses Turnbull's variance on the log-log scale. Both are large-sample limits, and
-        can cover less than they claim in the tails of a small sample.
+        Parameters
+        ----------
+        target : Risk
+            Where the limits are wanted.
+        method : {"likelihood", "wald"}, optional
+            "likelihood" is for current-status data, and is their default.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Interval
+            Its `method` names what was used, and `warnings` says what needs care.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
+        "likelihood" follows Banerjee and Wellner (2001), for levels from 0.5 to 0.99. "wald" uses
+        Turnbull's variance on the log-log scale. Both are large-sample limits, and can cover less
+        than they claim in the tails of a small sample.
         """
         if not isinstance(target, Risk):
             raise InputError(f"target must be lt.Risk(t) for a curve with no model; got {target!r}")

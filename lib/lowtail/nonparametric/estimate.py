@@ -15,8 +15,31 @@ from lowtail.nonparametric.innermost import Cells, running_total
 def turnbull(sample: Sample) -> Curve:
     """The risk curve of highest likelihood, with no model, for any censoring and left truncation.
 
-    It is the product limit for right-censored data, isotonic regression (CT) for current-status
-    data, and the ECT estimate for a mix of those with exact values.
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+
+    Returns
+    -------
+    Curve
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    Turnbull's (1976) estimate. It is the product limit for right-censored data, isotonic regression
+    (CT) for current-status data, and the ECT estimate for a mix of those with exact values.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> tests = lt.Sample.current_status(range(1, 9), [0, 1, 0, 0, 1, 1, 0, 1])
+    >>> round(lt.turnbull(tests).cdf(3), 3)
+    0.333
     """
     check_sample(sample)
     cells = Cells.of(sample)
@@ -28,11 +51,32 @@ def turnbull(sample: Sample) -> Curve:
 def self_consistency(
     sample: Sample, steps: int, *, start: Callable[[np.ndarray], ArrayLike] | None = None
 ) -> list[Curve]:
-    """The starting curve, and the curve after each of `steps` steps of Turnbull's iteration.
+    """Turnbull's (1976) iteration, step by step.
 
-    `start` is a distribution function, such as another curve's `cdf`; by default every innermost
-    interval has the same mass. The iteration is slow, and never gives mass to an interval that
-    starts with none, so it may settle short of the maximum. `turnbull` has neither fault.
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    steps : int
+        The number of steps.
+    start : callable, optional
+        A distribution function, such as another curve's `cdf`. By default every innermost interval
+        has the same mass.
+
+    Returns
+    -------
+    list of Curve
+        The starting curve, and the curve after each step.
+
+    Raises
+    ------
+    InputError
+        If the risk sets do not connect, or `start` gives a row no probability.
+
+    Notes
+    -----
+    It is slow, and never gives mass to an interval that starts with none, so it may settle short of
+    the maximum. `turnbull` has neither fault.
     """
     check_count("steps", steps, least=0)
     check_sample(sample)

@@ -23,6 +23,8 @@ from lowtail.inference.targets import one_quantile
 from lowtail.nonparametric import ranks
 from lowtail.nonparametric.hanson_koopmans import hanson_koopmans
 
+__all__ = ["TailBound"]
+
 RULES = {
     "interpolated": ranks.interpolated,
     "rank": ranks.rank,
@@ -77,9 +79,49 @@ def tail_bound(
     *,
     clusters: ArrayLike | None = None,
 ) -> TailBound:
-    """By the rule that assumes least, or by `method`; with `shape`, for a Weibull of that shape.
+    """A lower confidence bound on a quantile that needs no family.
 
-    Where no rule gives a bound, a `NoEstimateError` says why, and how many units would do.
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    p : float
+        The quantile, as a fraction such as 0.1.
+    level : float
+        The one-sided confidence.
+    method : str, optional
+        By default the first that gives a bound: "interpolated", "rank", "beta-product" or
+        "hanson-koopmans" for a complete sample; the last two with survivors; "binomial-runs" for
+        go/no-go tests.
+    shape : float, optional
+        A known Weibull shape, for the "known-shape" bound. It needs no failure.
+    clusters : array_like, optional
+        A label for each row, such as its donor or batch. At least 4 clusters are needed.
+
+    Returns
+    -------
+    TailBound
+        `lower`, its `method`, and `assumes`, a sentence.
+
+    Raises
+    ------
+    NoEstimateError
+        If no rule gives a bound, as under left truncation or for clusters of censored units. The
+        message says how many units would do.
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    The rules are those of order statistics, Hanson and Koopmans (1964), Fay, Brittain and Proschan
+    (2013), Dimitriadis and others (2023) and Nelson (1985): see docs/methods.md. A failure within
+    an interval is taken at its lower end.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> lt.tail_bound(lt.Sample.right_censored([500], [False], [29]), 0.1).lower
+    500.0
     """
     check_sample(sample)
     check_level(level)

@@ -31,6 +31,14 @@ from lowtail.study.stored import StoredStudy
 
 
 class Notebook:
+    """A notebook's data, figures, studies and scorecard. Making one sets the theme.
+
+    Parameters
+    ----------
+    name : str
+        The notebook's file name, without its ending.
+    """
+
     def __init__(self, name: str) -> None:
         self.name = name
         out = os.environ.get("LOWTAIL_OUT")
@@ -43,21 +51,68 @@ class Notebook:
         warnings.simplefilter("ignore", LowtailWarning)
 
     def data(self, name: str) -> Path:
-        """A file that ships with Lowtail, such as "real/bearing_cage.csv"."""
+        """A file that ships with Lowtail.
+
+        Parameters
+        ----------
+        name : str
+            Such as "real/bearing_cage.csv".
+
+        Returns
+        -------
+        Path
+        """
         return DATA / name
 
     def path(self, given: str) -> Path:
-        """A reader's own file. A relative path starts where the command was typed."""
+        """A reader's own file.
+
+        Parameters
+        ----------
+        given : str
+            If it is relative, it starts where the command was typed.
+
+        Returns
+        -------
+        Path
+        """
         return Path(os.environ.get("LOWTAIL_CWD", ".")) / Path(given).expanduser()
 
     def read(
         self, given: str, shipped: str, numbers: Sequence[str], labels: Sequence[str] = ()
     ) -> pd.DataFrame:
-        """The reader's file, or the shipped one if none is given. It must have these columns."""
+        """The reader's file, or the shipped one if none is given.
+
+        Parameters
+        ----------
+        given : str
+            The reader's file, or "".
+        shipped : str
+            As for `data`.
+        numbers : sequence of str
+            Columns that it must have, complete and numeric.
+        labels : sequence of str
+            Columns that it must have, complete.
+
+        Returns
+        -------
+        DataFrame
+
+        Raises
+        ------
+        InputError
+            If a row or an argument cannot be used. The message names it.
+        """
         return read_frame(self.path(given) if given else self.data(shipped), numbers, labels)
 
     def say(self, text: str) -> None:
-        """Show prose whose numbers were computed."""
+        """Show prose whose numbers were computed.
+
+        Parameters
+        ----------
+        text : str
+            Markdown.
+        """
         display(Markdown(text))
 
     def check(
@@ -87,13 +142,29 @@ class Notebook:
         print(verdict(answer, right, hint, mistakes, rtol))
 
     def literal(self, text: object) -> str:
-        """A reader's own words, such as a file's name, for `say`: none is taken for markup."""
+        """A reader's own words, such as a file's name, for `say`: none is taken for markup.
+
+        Parameters
+        ----------
+        text : object
+            The words.
+
+        Returns
+        -------
+        str
+        """
         coded = re.sub(r"[^\w ]|_", lambda found: f"&#{ord(found[0])};", str(text))
         # Jupyter looks for formulas even in HTML, but not across elements.
         return re.sub(r"&#(36|92);", r"<span>\g<0></span>", coded)
 
     def show(self, name: str) -> None:
-        """Display the current figure, and keep it as figures/NOTEBOOK/`name`.png."""
+        """Display the current figure, and keep it under figures/.
+
+        Parameters
+        ----------
+        name : str
+            The file's name, without .png.
+        """
         figure, drawn, packed = plt.gcf(), BytesIO(), BytesIO()
         figure.savefig(drawn, format="png", dpi=130, pil_kwargs={"compress_level": 0})
         plt.close(figure)
@@ -111,14 +182,38 @@ class Notebook:
         display(Image(png, width=width, alt=name.replace("_", " ")))
 
     def save(self, name: str, table: pd.DataFrame) -> None:
-        """Keep a table beside the figures, as `name`.csv."""
+        """Keep a table beside the figures.
+
+        Parameters
+        ----------
+        name : str
+            The file's name, without .csv.
+        table : DataFrame
+            The table.
+        """
         if self._out:
             table.to_csv(self._folder() / f"{name}.csv", index=False, lineterminator="\n")
 
     def study(
         self, trial: Trial, cells: Sequence[Cell], trials: int, **options: Any
     ) -> pd.DataFrame:
-        """`lowtail.study.run`, with the checkpoints and scheduler of this run."""
+        """`lowtail.study.run`, with the checkpoints and scheduler of this run.
+
+        Parameters
+        ----------
+        trial : callable
+            As for `study.run`.
+        cells : sequence of dict
+            The settings.
+        trials : int
+            The number in each cell.
+        **options
+            Passed to `study.run`.
+
+        Returns
+        -------
+        DataFrame
+        """
         place: dict[str, Any] = {
             "checkpoint_dir": os.environ.get("LOWTAIL_CHECKPOINTS") or None,
             "scheduler": os.environ.get("LOWTAIL_SCHEDULER") or None,
@@ -139,7 +234,38 @@ class Notebook:
         seed: int = 0,
         **options: Any,
     ) -> pd.DataFrame:
-        """The summary of a long study: "run" it whole, "check" its beginning, or just "read" it."""
+        """The summary of a study that is too long for every run.
+
+        Parameters
+        ----------
+        name : str
+            Of its files in data/results.
+        trial : callable
+            As for `study.run`.
+        cells : sequence of dict
+            The settings.
+        trials : int
+            The number in each cell.
+        summarise : callable
+            From the results to the table that is stored.
+        mode : {"run", "check", "read"}
+            Run it whole, rerun its beginning, or only read it.
+        head : int
+            The trials of each cell in that beginning.
+        seed : int
+            For the whole study.
+        **options
+            Passed to `study.run`.
+
+        Returns
+        -------
+        DataFrame
+
+        Raises
+        ------
+        StaleStudyError
+            If the study no longer begins as it was stored.
+        """
         check_choice("studies", mode, ("read", "check", "run"))
         command = f"lowtail reproduce {self.name} --profile paper"
         stored = StoredStudy(name, cells, trials, seed, min(head, trials), command)
@@ -173,11 +299,39 @@ class Notebook:
         return summary
 
     def scorecard(self, published: str, edition: int = 1) -> Scorecard:
-        """A blank card for data/published/`published`.csv, whose name begins with the paper's."""
+        """A blank card for a paper's numbers.
+
+        Parameters
+        ----------
+        published : str
+            The name of a file in data/published, which begins with the paper's.
+        edition : int
+            Which of its rows apply.
+
+        Returns
+        -------
+        Scorecard
+        """
         return Scorecard(published.split("_")[0], DATA / f"published/{published}.csv", edition)
 
     def finish(self, card: Scorecard) -> pd.DataFrame:
-        """Check that every number has a verdict and none has drifted; return the tally."""
+        """Check that every number has a verdict, and that none has drifted.
+
+        Parameters
+        ----------
+        card : Scorecard
+            The card, filled in.
+
+        Returns
+        -------
+        DataFrame
+            The tally of verdicts.
+
+        Raises
+        ------
+        InputError
+            If a number has no verdict.
+        """
         rows = card.complete()
         baseline = os.environ.get("LOWTAIL_BASELINE")
         if baseline and len(moved := drifted(rows, read(Path(baseline)))):

@@ -96,6 +96,7 @@ def demonstration(
 
     Examples
     --------
+    >>> from lowtail import planning
     >>> planning.demonstration(0.05).units, planning.demonstration(0.05, failures=1).units
     (59, 93)
     >>> round(planning.demonstration(0.1, shape=2, life=1000, units=5).length)

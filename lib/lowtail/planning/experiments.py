@@ -99,6 +99,7 @@ def outlook(
 
     Examples
     --------
+    >>> from lowtail import planning
     >>> bolts = planning.guess("weibull", median=280, shape=5)
     >>> round(planning.outlook(planning.Plan(to_failure=30), bolts, 0.1, rng=0).lower, 1)
     0.9

@@ -88,6 +88,7 @@ def guess(
 
     Examples
     --------
+    >>> from lowtail import planning
     >>> round(planning.guess("weibull", median=280, shape=5).quantile(0.1), 1)
     192.1
     """

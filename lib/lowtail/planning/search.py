@@ -62,6 +62,7 @@ def units_needed(
 
     Examples
     --------
+    >>> from lowtail import planning
     >>> bolts = planning.guess("weibull", median=280, shape=5)
     >>> 15 < planning.units_needed(bolts, 0.1, within=0.2, rng=0).units < 25
     True

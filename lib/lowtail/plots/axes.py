@@ -12,14 +12,32 @@ from lowtail.plots.style import COLOURS
 
 
 def coverage_axis(ax: Axes, level: float) -> None:
-    """Show fractions on the y axis as percentages, with the promised `level` dashed."""
+    """Show fractions on the y axis as percentages, with the promised `level` dashed.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The axes to change.
+    level : float
+        The coverage that was promised.
+    """
     ax.axhline(level, color=COLOURS["truth"], linestyle="--", zorder=0)
     ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:.4g}%"))
 
 
 def log_axis(ax: Axes, low: float, high: float) -> None:
-    """A logarithmic x axis with plain numbers, however short or long its range."""
+    """A logarithmic x axis with plain numbers, however short or long its range.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes
+        The axes to change.
+    low : float
+        The left end.
+    high : float
+        The right end.
+    """
     locator = ax.xaxis.get_major_locator()
     ax.set_xscale("log")
     subs = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0)

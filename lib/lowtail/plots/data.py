@@ -19,7 +19,22 @@ MOST_LINES = 200
 
 
 def event_plot(sample: Sample, *, xlabel: str = "value", ax: Axes | None = None) -> Axes:
-    """A line for each row, from its entry to what was seen. Counts above 1 are written beside."""
+    """A line for each row, from its entry to what was seen. Counts above 1 are written beside.
+
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    xlabel : str
+        The label of the x axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax = ax or plt.gca()
     reach = sample.reach
     order = np.argsort(reach, kind="stable")
@@ -66,7 +81,32 @@ def nonparametric_curve(
 ) -> Axes:
     """A line where the curve is determined, and a box where any rising path fits as well.
 
-    A `level` adds the pointwise limits of `curve.interval`.
+    Parameters
+    ----------
+    curve : Curve
+        From `lowtail.turnbull`.
+    xlabel : str
+        The label of the x axis.
+    label : str, optional
+        Its name in the legend.
+    level : float, optional
+        Add the pointwise limits of `curve.interval`, at this confidence.
+    method : str, optional
+        The method of those limits.
+    colour : color, optional
+        In place of the method's own colour.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
     """
     if not isinstance(curve, Curve):
         raise InputError(f"curve must come from lt.turnbull; got {type(curve).__name__}")

@@ -33,10 +33,40 @@ def risk_curve(
     simultaneous: bool = False,
     **options: Any,
 ) -> Axes:
-    """The fitted risk with a band: by default the likelihood ratio, or BC.
+    """The fitted risk, with a band.
 
-    The band is pointwise, unless it is `simultaneous` over the range drawn. `options`, such as
-    `rng` and `clusters`, go to the fit's `interval`.
+    Parameters
+    ----------
+    source : Fit or Bootstrap
+        Whose `interval` gives the band.
+    method : str, optional
+        By default "likelihood" for a fit, and "bc" for a bootstrap.
+    level : float
+        The confidence, between 0 and 1.
+    t : ndarray, optional
+        The values to draw; by default `plotting_range`.
+    xlabel : str
+        The label of the x axis.
+    label : str, optional
+        Its name in the legend.
+    colour : color, optional
+        In place of the method's own colour.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+    simultaneous : bool
+        Whether the band holds the whole curve, and not each point alone.
+    **options
+        Passed to the fit's `interval`, such as `rng` and `clusters`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
     """
     ax = ax or plt.gca()
     fit = source.fit if isinstance(source, Bootstrap) else source
@@ -63,7 +93,19 @@ def risk_curve(
 
 
 def plotting_range(fit: Fit, points: int = 60) -> np.ndarray:
-    """From the low tail to the end of the data."""
+    """Values from the low tail to the end of the data.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `lowtail.fit`.
+    points : int
+        How many.
+
+    Returns
+    -------
+    ndarray
+    """
     used, family = fit.peak.adjusted[fit.sample.count > 0], fit.peak.family
     ends = np.concatenate([used.lower, used.upper])
     ends = ends[np.isfinite(family.to_y(ends))]
@@ -82,9 +124,34 @@ def probability_plot(
 ) -> Axes:
     """The data without a model, on paper where the fitted family is straight.
 
-    `method` chooses the pointwise band; None leaves it out. Under left truncation the points
-    borrow from the fit the risk before the first entry, and across any break in the risk sets.
-    For a regression they are its residuals, moved to the covariates of this fit.
+    Parameters
+    ----------
+    fit : Fit
+        The result of `lowtail.fit`.
+    method : str or None
+        That of the pointwise band; None leaves it out.
+    level : float
+        The confidence, between 0 and 1.
+    xlabel : str
+        The label of the x axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    It shows the middle of each exact step and of each level stretch, thinned to 500 points. Under
+    left truncation the fit supplies the risk before the first entry, and across any break in the
+    risk sets. For a regression the points are its residuals, moved to the covariates of this fit.
     """
     ax, family = ax or plt.gca(), fit.peak.family
     x, risk = plotting_positions(fit)

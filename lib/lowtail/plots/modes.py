@@ -16,7 +16,29 @@ from lowtail.plots.style import GREY, INK
 def mode_curves(
     modes: FailureModes, *, xlabel: str = "value", ax: Axes | None = None, **options: Any
 ) -> Axes:
-    """DOC"""
+    """The risk from each failure mode alone, and from all together with a band.
+
+    Parameters
+    ----------
+    modes : FailureModes
+        From `lowtail.failure_modes`.
+    xlabel : str
+        The label of the x axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+    **options
+        Passed to its `interval`, such as `level` and `rng`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    """
     ax, reach = ax or plt.gca(), modes.sample.reach
     t = np.linspace(min(reach.min(), modes.value(Quantile(0.01))), reach.max(), 80)
     band = modes.interval(Risk(t), **options)

@@ -25,7 +25,35 @@ def bootstrap_histogram(
     xlabel: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The replicates, with an interval for each level. Values beyond `span` go in its end bins."""
+    """A bootstrap's replicates, with an interval for each level.
+
+    Parameters
+    ----------
+    boot : Bootstrap
+        From `lowtail.bootstrap`.
+    target : Quantile, Risk or Parameter
+        What is to be estimated.
+    method : str
+        The rule for the intervals.
+    levels : sequence of float
+        Their confidence.
+    span : tuple of float, optional
+        The ends of the axis. Values beyond go in the end bins.
+    xlabel : str
+        The label of the x axis.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+
+    Raises
+    ------
+    InputError
+        If the target has several points.
+    """
     values = boot.replicates(target)
     if values.ndim > 1:
         raise InputError("a histogram shows a target with one point, not a list")
@@ -53,7 +81,30 @@ def replicate_histogram(
     bins: int = 60,
     ax: Axes | None = None,
 ) -> Axes:
-    """Of any statistic. The estimate is dashed, and an arrow marks a limit beyond `span`."""
+    """The replicates of any statistic.
+
+    Parameters
+    ----------
+    replicates : array_like
+        Its values.
+    estimate : float
+        Drawn as a dashed line.
+    colour : color
+        Of the bars.
+    intervals : sequence of Interval
+        Drawn above the bars.
+    span : tuple of float, optional
+        The ends of the axis. An arrow marks a limit beyond.
+    bins : int
+        The number of bars.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default the current axes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes drawn on.
+    """
     ax, values = ax or plt.gca(), np.asarray(replicates, dtype=float)
     finite = values[np.isfinite(values)]
     low, high = span or (finite.min(), finite.max())

@@ -73,9 +73,35 @@ class Fleet(Tabular):
         level: float = 0.95,
         side: str = "both",
     ) -> Prediction:
-        """The number that fail later than `after` from now, and `within` this time from now.
+        """Limits for the number that will fail. Failed units are not replaced.
 
-        Either may be a list. The estimate is the expected number; failed units are not replaced.
+        Parameters
+        ----------
+        within : float or sequence of float
+            The end of the period, from now.
+        method : {"calibrated", "plug-in"}
+            "plug-in" takes the fit for the truth.
+        after : float or sequence of float
+            Its start.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Prediction
+            The estimate is the expected number.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
+        The time taken grows with periods × replicates × distinct ages, so round the ages of a very
+        large fleet.
         """
         tail, notes = self._tails(method, level, side)
         single = np.ndim(within) == np.ndim(after) == 0
@@ -102,7 +128,27 @@ class Fleet(Tabular):
     def remaining_life(
         self, method: str = "calibrated", *, level: float = 0.95, side: str = "both"
     ) -> Prediction:
-        """For each row in service, in the sample's order. The estimate is the median."""
+        """Limits for the life that each row in service has left.
+
+        Parameters
+        ----------
+        method : {"calibrated", "plug-in"}
+            "plug-in" takes the fit for the truth.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Prediction
+            The estimate is the median. `at` holds each `row`, from 1, and its `age`.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         tail, notes = self._tails(method, level, side)
         asked, parts = (tail > 0) & (tail < 1), []
         # A probability u is held as the hazard −log(1 − u), which keeps its digits near 1.
@@ -150,10 +196,48 @@ def fleet(
     n_resamples: int = 2000,
     rng: Seed = None,
 ) -> Fleet:
-    """Fit and bootstrap each stratum separately, ready to predict.
+    """Fit and bootstrap each stratum of a fleet, ready to predict.
 
-    `strata` gives a label for each row. `in_service` marks the rows to predict for: by default
-    every right-censored one. The others, such as units retired unfailed, still inform the fit.
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    family : str
+        Any that `lowtail.fit` takes.
+    strata : array_like, optional
+        A label for each row. Each stratum has a fit of its own.
+    in_service : array_like of bool, optional
+        The rows to predict for: by default every right-censored one. The others still inform the
+        fit.
+    scheme : {"frw", "resample", "parametric"}
+        As for `lowtail.bootstrap`.
+    n_resamples : int
+        The number of replicates, or of simulated samples.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    Fleet
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+    NoEstimateError
+        If a stratum has no estimate.
+
+    Notes
+    -----
+    The prediction intervals are those of Hong, Meeker and McCalley (2009).
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> from lowtail import prediction
+    >>> lives = lt.Sample.right_censored([14, 23, 31, 47, 20], [1, 1, 1, 1, 0], [1, 1, 1, 1, 30])
+    >>> prediction.fleet(lives, n_resamples=200, rng=0).n_in_service
+    30
     """
     check_sample(sample)
     Bounds.of(sample, family_named(family))  # so that a bad row has its number in the whole sample

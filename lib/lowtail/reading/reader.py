@@ -84,15 +84,60 @@ class Reading:
 
 
 def read_sample(path: str | os.PathLike[str], **options: Any) -> Sample:
-    """The sample in a CSV, TSV or xlsx file. An `InputError` names the line and the cause.
+    """The sample in a CSV, TSV or xlsx file.
 
-    The options are those of the command line, with `_` for `-`. See docs/input-files.md.
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    **options
+        Those of the command line, with `_` for `-`, such as `value="force"` or `rounded=5`.
+        docs/input-files.md has them all.
+
+    Returns
+    -------
+    Sample
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could mean two things. The message names the line and the
+        cause, and any options that were tried and would settle it.
+
+    Notes
+    -----
+    A doubt that does not stop the reading is issued as a `LowtailWarning`.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> from lowtail.base.paths import DATA
+    >>> lt.read_sample(DATA / "real/bearing_cage.csv").n
+    1703
     """
     return read(path, **options).sample
 
 
 def read(path: str | os.PathLike[str], **given: Any) -> Reading:
-    """`read_sample`, with an account of what was read."""
+    """`read_sample`, with an account of what was read.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    **given
+        The options of `read_sample`.
+
+    Returns
+    -------
+    Reading
+        The `sample`, its `layout` and `columns`, its `lines`, and `notes` and `warnings`.
+
+    Raises
+    ------
+    InputError
+        As for `read_sample`.
+    """
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"path must be a file's name; got {shown(repr(path))}")
     options, file = ReadOptions.of(given), shown(Path(path).name or str(path), 120)

@@ -69,7 +69,30 @@ class Selection(Tabular):
     def bootstrap(
         self, scheme: str = "frw", *, n_resamples: int = 1000, rng: Seed = None
     ) -> SelectionBootstrap:
-        """Select again under "frw" or "resample" weights. The criterion's n stays as it is."""
+        """Select again under random weights.
+
+        Parameters
+        ----------
+        scheme : {"frw", "resample"}
+            Fractional random weights, or resampling.
+        n_resamples : int
+            The number of replicates, or of simulated samples.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+
+        Returns
+        -------
+        SelectionBootstrap
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+
+        Notes
+        -----
+        The criterion's n stays the number of runs (Xu et al. 2020).
+        """
         check_choice("scheme", scheme, WEIGHTS)
         check_resamples(n_resamples)
         draw, rng = WEIGHTS[scheme], generator(rng)
@@ -103,7 +126,28 @@ class Selection(Tabular):
 
 
 def coded(factors: Factors) -> pd.DataFrame:
-    """Each factor rescaled to run from −1 to 1."""
+    """Each factor rescaled to run from −1 to 1.
+
+    Parameters
+    ----------
+    factors : DataFrame or dict
+        A column for each factor.
+
+    Returns
+    -------
+    DataFrame
+
+    Raises
+    ------
+    InputError
+        If a factor is not numeric, or never varies.
+
+    Examples
+    --------
+    >>> from lowtail import selection
+    >>> selection.coded({"heat": [10, 20, 30]})["heat"].tolist()
+    [-1.0, 0.0, 1.0]
+    """
     table = pd.DataFrame(_columns("factors", factors), index=getattr(factors, "index", None))
     low, high = table.min(), table.max()
     if (low == high).any():
@@ -112,7 +156,22 @@ def coded(factors: Factors) -> pd.DataFrame:
 
 
 def quadratic(factors: Factors) -> pd.DataFrame:
-    """The factors "a", their products "a*b" and their squares "a*a". Use `coded` factors."""
+    """The factors "a", their products "a*b" and their squares "a*a".
+
+    Parameters
+    ----------
+    factors : DataFrame or dict
+        A column for each factor, centred, as `coded` leaves them.
+
+    Returns
+    -------
+    DataFrame
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    """
     columns = _columns("factors", factors)
     harm = "so its square and products will stand in for other terms"
     uncentred = [name for name, x in columns.items() if not x.min() < 0 < x.max()]
@@ -127,10 +186,31 @@ def quadratic(factors: Factors) -> pd.DataFrame:
 def forward(
     candidates: Factors, response: ArrayLike, *, criterion: str = "aicc", keep: Sequence[str] = ()
 ) -> Selection:
-    """Add the column that most improves "aicc", "aic" or "bic", until none improves it.
+    """Forward selection: add the column that most improves a criterion, until none does.
 
-    The intercept and the columns in `keep` are always in. A product may enter without its
-    factors. Rows are matched by position, and there may be more candidates than rows.
+    Parameters
+    ----------
+    candidates : DataFrame or dict
+        A column for each term. There may be more of them than rows.
+    response : array_like
+        Matched to the rows by position.
+    criterion : {"aicc", "aic", "bic"}
+        What is to be lowered.
+    keep : sequence of str
+        Terms that are always in, as the intercept is.
+
+    Returns
+    -------
+    Selection
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+
+    Notes
+    -----
+    As in Xu et al. (2020). A product may enter without its factors.
     """
     check_choice("criterion", criterion, CRITERIA)
     columns, y = _columns("candidates", candidates), finite_column("response", response)

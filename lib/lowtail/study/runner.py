@@ -26,7 +26,23 @@ Columns = dict[str, np.ndarray]
 
 
 def grid(**levels: Iterable[Any]) -> list[dict[str, Any]]:
-    """Every combination of the levels, as a list of cells."""
+    """Every combination of the levels, as a list of cells.
+
+    Parameters
+    ----------
+    **levels
+        The values of each setting, by name.
+
+    Returns
+    -------
+    list of dict
+
+    Examples
+    --------
+    >>> from lowtail import study
+    >>> study.grid(n=[5, 20], family=["weibull"])
+    [{'n': 5, 'family': 'weibull'}, {'n': 20, 'family': 'weibull'}]
+    """
     return [dict(zip(levels, values)) for values in product(*levels.values())]
 
 
@@ -42,12 +58,51 @@ def run(
     scheduler: str | None = None,
     label: str | None = None,
 ) -> pd.DataFrame:
-    """Call `trial(rng, **cell)` `trials` times for each cell, and return a tidy table.
+    """Run a trial many times in each cell of a simulation study.
 
-    A trial returns a dict of values (one row), of equal-length arrays (several rows), or None.
-    Its generator depends only on `seed`, the cell's own values and the trial's number. So results
-    do not depend on the workers, the blocks or the other cells, and a short run is the beginning
-    of a long one. `scheduler` is the address of a Dask scheduler to use instead of local workers.
+    Parameters
+    ----------
+    trial : callable
+        `trial(rng, **cell)` returns a dict of values (one row), a dict of equal-length arrays
+        (several rows), or None.
+    cells : sequence of dict
+        The settings, which are numbers or text.
+    trials : int
+        The number in each cell.
+    seed : int
+        For the whole study.
+    block : int
+        The trials that a worker takes at a time.
+    workers : int
+        The number of processes, each with one BLAS thread; -1 for every core.
+    checkpoint_dir : str or path, optional
+        Keep each finished block here, and reuse it.
+    scheduler : str, optional
+        The address of a Dask scheduler, whose workers have the same Lowtail.
+    label : str, optional
+        The study's name, where progress is shown.
+
+    Returns
+    -------
+    DataFrame
+        The cell's settings, the `trial`'s number, and what it returned.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    A trial's generator depends only on `seed`, the cell's values and the trial's number. So results
+    do not depend on the workers, the blocks or the other cells, and a short run is the beginning of
+    a long one.
+
+    Examples
+    --------
+    >>> from lowtail import study
+    >>> study.run(lambda rng, n: {"half": n / 2}, [{"n": 5}], 2, workers=1)["half"].tolist()
+    [2.5, 2.5]
     """
     check_count("trials", trials)
     check_count("block", block)

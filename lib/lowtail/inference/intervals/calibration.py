@@ -71,10 +71,38 @@ class SignedRootTest:
 def signed_root_test(
     fit: "Fit", p: float, value: float, *, n_resamples: int = 2000, rng: Seed = None
 ) -> tuple[float, float]:
-    """Test that the `p` quantile is `value`: the signed root, and its simulated tail probability.
+    """The test that the calibrated interval inverts: that a quantile has a given value.
 
-    The calibrated 95% interval holds the values for which that lies between 0.025 and 0.975. So
-    one test at the true value tells whether it covers, at a tenth of the cost of finding it.
+    Parameters
+    ----------
+    fit : Fit
+        The result of `lowtail.fit`.
+    p : float
+        The quantile, as a fraction such as 0.1.
+    value : float
+        The value to test.
+    n_resamples : int
+        The number of replicates, or of simulated samples.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+
+    Returns
+    -------
+    tuple of float
+        The signed root, and its simulated tail probability. The calibrated 95% interval holds the
+        values for which that lies between 0.025 and 0.975.
+
+    Raises
+    ------
+    InputError
+        For the generalized gamma, or a design that the rows do not show.
+    NoEstimateError
+        If no simulated sample has an estimate.
+
+    Notes
+    -----
+    One test at the true value tells whether the interval covers, at a tenth of the cost of finding
+    it (Carpenter 1999).
     """
     check_resamples(n_resamples)
     if np.ndim(p) or np.ndim(value):

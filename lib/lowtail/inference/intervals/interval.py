@@ -44,6 +44,17 @@ class Interval(Tabular):
         return self.upper - self.lower
 
     def covers(self, truth: Values) -> Values:
+        """Whether the limits hold a value.
+
+        Parameters
+        ----------
+        truth : float or array_like
+            The value, or one for each of the target's points.
+
+        Returns
+        -------
+        bool or ndarray
+        """
         return (self.lower <= truth) & (truth <= self.upper)
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:

@@ -22,6 +22,8 @@ from lowtail.inference.peak import Peak
 from lowtail.inference.simulation.designs import design_of, new_samples, simulated
 from lowtail.inference.simulation.simulators import Model
 
+__all__ = ["RatioTest"]
+
 MOST_LEFT_OUT = 200
 """More clusters than this are left out in as many sets."""
 

@@ -31,6 +31,8 @@ from lowtail.inference.regression.nested import coefficient_limits, separate_spr
 from lowtail.inference.regression.orthogonal import OrthogonalTerms
 from lowtail.inference.targets import Parameter
 
+__all__ = ["Regression"]
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Regression(Tabular):
@@ -69,7 +71,35 @@ class Regression(Tabular):
         return pd.Series(np.sqrt(np.diag(self.covariance)), self.coefficients.index)
 
     def at(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Fit:
-        """The distribution at one value of each covariate. It answers as any `Fit` does."""
+        """The distribution at one value of each covariate.
+
+        Parameters
+        ----------
+        values : mapping, optional
+            Each covariate's value, by name.
+        **named
+            The same, as keywords.
+
+        Returns
+        -------
+        Fit
+            For every interval, bootstrap and plot. Its `check` tests the residuals. It warns
+            outside the covariates tested.
+
+        Raises
+        ------
+        InputError
+            If a covariate is missing, or a term depends on the other rows, as `x - x.mean()` does:
+            write `center(x)`.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> hours = lt.Sample.exact([95, 140, 170, 41, 60, 77, 16, 25, 33])
+        >>> model = lt.regression(hours, "kv", {"kv": [20, 20, 20, 30, 30, 30, 40, 40, 40]})
+        >>> round(model.at(kv=25).quantile(0.1))
+        60
+        """
         values = {**({} if values is None else values), **named}
         there = self._basis.of(self._formula.row(values)[None])
         return self._seen_from(there, announce(list(self._beyond_the_data(values, there))))
@@ -82,7 +112,30 @@ class Regression(Tabular):
         level: float = 0.95,
         side: str = "both",
     ) -> Interval:
-        """A "likelihood" or "wald" interval for one coefficient, or for "sigma"."""
+        """Confidence limits for one coefficient, or for σ.
+
+        Parameters
+        ----------
+        coefficient : str
+            A name in `coefficients`, or "sigma".
+        method : {"likelihood", "wald"}
+            By the profile likelihood, or by the standard error.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Interval
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        ConvergenceError
+            If the search for a limit fails.
+        """
         check_choice("coefficient", coefficient, [*self.coefficients.index, "sigma"])
         check_choice("method", method, ("likelihood", "wald"))
         if coefficient not in self.coefficients:
@@ -104,7 +157,43 @@ class Regression(Tabular):
         n_resamples: int | None = None,
         rng: Seed = None,
     ) -> RatioTest:
-        """The likelihood-ratio test that every coefficient of this term is 0."""
+        """The likelihood-ratio test that every coefficient of a term is 0.
+
+        Parameters
+        ----------
+        term : str
+            One of `terms`.
+        clusters : array_like, optional
+            A label for each row. The p-value is then Hotelling's, on a cluster jackknife.
+        n_resamples : int, optional
+            Simulate so many samples, such as 400, for Bartlett's correction.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+
+        Returns
+        -------
+        RatioTest
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        NoEstimateError
+            If the clusters are too few for the test.
+
+        Notes
+        -----
+        With neither `clusters` nor `n_resamples`, the p-value is from χ², which rejects too often
+        in small samples.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> hours = lt.Sample.exact([95, 140, 170, 41, 60, 77, 16, 25, 33])
+        >>> model = lt.regression(hours, "kv", {"kv": [20, 20, 20, 30, 30, 30, 40, 40, 40]})
+        >>> model.test("kv", n_resamples=400, rng=0).p_value < 0.01
+        True
+        """
         check_choice("term", term, self.terms)
         formula, family = self._formula, FAMILIES[self.family]
         others = np.delete(np.arange(len(formula.names)), formula.terms[term])
@@ -135,14 +224,57 @@ class Regression(Tabular):
         n_resamples: int | None = None,
         rng: Seed = None,
     ) -> RatioTest:
-        """The likelihood-ratio test that σ is the same in these groups: a label for each row."""
+        """The likelihood-ratio test that σ is the same in some groups.
+
+        Parameters
+        ----------
+        groups : array_like
+            A label for each row; 2 to 100 groups.
+        clusters : array_like, optional
+            As for `test`.
+        n_resamples : int, optional
+            As for `test`.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness: a seed makes the result repeatable.
+
+        Returns
+        -------
+        RatioTest
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        NoEstimateError
+            If a group has too few failures for a σ of its own.
+        """
         peak, codes = self._centre.peak, label_codes("groups", groups, self.sample.count)
         rise, size = separate_spreads(peak, codes)
         test = ratio_test("the groups share one σ", rise, size - 1)
         return hypotheses.between_groups(test, peak, codes, ["sigma"], clusters, n_resamples, rng)
 
     def cluster_errors(self, clusters: ArrayLike) -> pd.DataFrame:
-        """DOC"""
+        """Standard errors and 95% limits for the coefficients that allow for clusters.
+
+        Parameters
+        ----------
+        clusters : array_like
+            A label for each row, such as its donor or batch.
+
+        Returns
+        -------
+        DataFrame
+            A row for each coefficient.
+
+        Raises
+        ------
+        NoEstimateError
+            If no estimate exists without one of the clusters.
+
+        Notes
+        -----
+        By the cluster jackknife, with Student's t.
+        """
         jackknife = ClusterJackknife(clusters, self.sample.count)
         values = self._basis.to_coefficients @ self._reweighted(jackknife.weights)
         error = np.sqrt(np.diag(jackknife.covariance(values)))
@@ -209,10 +341,45 @@ class Regression(Tabular):
 def regression(
     sample: Sample, formula: str, data: pd.DataFrame, family: str = "weibull"
 ) -> Regression:
-    """Fit by maximum likelihood. `data` has a row for each row of the sample, in the same order.
+    """Fit a model in which μ is linear in covariates, with one σ.
 
-    `formula` is the right-hand side of a statsmodels formula, such as "np.log(kv) + C(batch)".
-    It is run as Python. Where no estimate exists, a `NoEstimateError` names the term.
+    Parameters
+    ----------
+    sample : Sample
+        The observations.
+    formula : str
+        The right-hand side of a statsmodels formula, such as "np.log(kv) + C(batch)". It is run as
+        Python, so pass only one that you trust. A name is a column of `data`, `np` or `pd`. In
+        arithmetic, a column of True and False counts as 1 and 0.
+    data : DataFrame or dict
+        A row for each row of the sample, in the same order.
+    family : str
+        "weibull", "lognormal", "loglogistic", "normal", "logistic" or "sev" (smallest extreme
+        value).
+
+    Returns
+    -------
+    Regression
+
+    Raises
+    ------
+    InputError
+        If a row or an argument cannot be used. The message names it.
+    NoEstimateError
+        If terms are collinear, a level has no failure or the data are separated. The message names
+        the term.
+
+    Notes
+    -----
+    It is the model of R's `survreg`.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> hours = lt.Sample.exact([95, 140, 170, 41, 60, 77, 16, 25, 33])
+    >>> model = lt.regression(hours, "kv", {"kv": [20, 20, 20, 30, 30, 30, 40, 40, 40]})
+    >>> round(float(model.coefficients["kv"]), 3)
+    -0.083
     """
     check_sample(sample)
     chosen = family_named(family)

@@ -69,13 +69,45 @@ class Bootstrap(Tabular):
         return self._notes + tuple(f"{count:,} {text}" for text, count in counts.items() if count)
 
     def replicates(self, target: Target) -> np.ndarray:
-        """The target's value in each replicate: NaN where the replicate failed."""
+        """The target's value in each replicate.
+
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+
+        Returns
+        -------
+        ndarray
+            NaN where the replicate has no estimate.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         check_target(target)
         with np.errstate(invalid="ignore"):
             return target.shaped(target.value(self.refits.theta))
 
     def jackknife(self, target: Target) -> np.ndarray:
-        """The target's value with one unit taken from each row, or with each cluster left out."""
+        """The target's value with one unit taken from each row, or with each cluster left out.
+
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+
+        Returns
+        -------
+        ndarray
+            A row for each row of the sample, or for each cluster.
+
+        Raises
+        ------
+        InputError
+            If an argument cannot be used.
+        """
         check_target(target)
         with np.errstate(invalid="ignore"):
             return target.shaped(target.value(self._left_out))
@@ -83,7 +115,33 @@ class Bootstrap(Tabular):
     def interval(
         self, target: Target, method: str = "bc", *, level: float = 0.95, side: str = "both"
     ) -> Interval:
-        """A "standard", "percentile", "bc" or "bca" interval. `side` asks for one bound only."""
+        """Confidence limits from the replicates.
+
+        Parameters
+        ----------
+        target : Quantile, Risk or Parameter
+            What is to be estimated.
+        method : {"bc", "standard", "percentile", "bca"}
+            The rule.
+        level : float
+            The confidence, between 0 and 1.
+        side : {"both", "lower", "upper"}
+            "lower" or "upper" gives one bound at that level.
+
+        Returns
+        -------
+        Interval
+            Its `method` names what was used, and `warnings` says what needs care.
+
+        Raises
+        ------
+        NoEstimateError
+            If fewer than two replicates have an estimate.
+
+        Notes
+        -----
+        The rules are those of Efron and Tibshirani (1993), chapters 12 to 14.
+        """
         check_choice("method", method, RULES)
         tail, notes = tails(level, side), list(self.warnings)
         values = self.replicates(target).reshape(self.n_resamples, -1)
@@ -118,10 +176,46 @@ def bootstrap(
     clusters: ArrayLike | None = None,
     design: Censor | None = None,
 ) -> Bootstrap:
-    """Refit under random weights ("frw", "resample") or to simulated samples ("parametric").
+    """Refit many times, under random weights or to simulated samples.
 
-    `strata` and `clusters` give a label for each row. Each stratum keeps its size, and the units
-    of a cluster share one weight. `design` censors simulated values; see docs/methods.md.
+    Parameters
+    ----------
+    fit : Fit
+        The result of `lowtail.fit`.
+    scheme : {"frw", "resample", "parametric"}
+        Fractional random weights, resampling, or samples simulated from the fit.
+    n_resamples : int
+        The number of replicates, or of simulated samples.
+    rng : int or numpy.random.Generator, optional
+        The source of randomness: a seed makes the result repeatable.
+    strata : array_like, optional
+        A label for each row. Each stratum keeps its size.
+    clusters : array_like, optional
+        A label for each row. The units of a cluster share one weight.
+    design : callable, optional
+        Censors a simulated sample: it takes one value for each unit, in row order, and returns a
+        Sample or (lower, upper). By default the design is recognised from the rows.
+
+    Returns
+    -------
+    Bootstrap
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+
+    Notes
+    -----
+    Fractional random weights are those of Xu et al. (2020). Every unit keeps some weight, so a
+    replicate has an estimate even with few failures.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]))
+    >>> lt.bootstrap(fit, "frw", n_resamples=500, rng=0).n_failed
+    0
     """
     if not isinstance(fit, Fit):
         raise InputError(f"fit must be the result of lt.fit; got {type(fit).__name__}")

@@ -22,10 +22,46 @@ def replicate_interval(
     side: str = "both",
     jackknife: ArrayLike | None = None,
 ) -> Interval:
-    """An interval from a statistic's replicates; "bca" also needs its leave-one-out values.
+    """Confidence limits from the replicates of any statistic.
 
-    For several statistics, `replicates` and `jackknife` have a column for each. Replicates with
-    a NaN count as failed: they are left out, with a warning.
+    Parameters
+    ----------
+    estimate : float or array_like
+        The statistic, or several.
+    replicates : array_like
+        A row for each replicate. One with a NaN is left out, with a warning.
+    method : {"bc", "standard", "percentile", "bca"}
+        The rule.
+    level : float
+        The confidence, between 0 and 1.
+    side : {"both", "lower", "upper"}
+        "lower" or "upper" gives one bound at that level.
+    jackknife : array_like, optional
+        The leave-one-out values, which "bca" needs.
+
+    Returns
+    -------
+    Interval
+        Its `method` names what was used, and `warnings` says what needs care.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used.
+    NoEstimateError
+        If fewer than two replicates are left.
+
+    Notes
+    -----
+    The rules are those of Efron and Tibshirani (1993). A replicate that equals the estimate counts
+    as half below it.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> found = lt.replicate_interval(50, range(1, 100), "percentile", level=0.9)
+    >>> round(found.lower), round(found.upper)
+    (5, 95)
     """
     check_choice("method", method, RULES)
     single = np.ndim(estimate) == 0

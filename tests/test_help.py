@@ -1,0 +1,53 @@
+"""What `help()` shows: every public call lists its parameters, and its examples are true."""
+
+import doctest
+import inspect
+import re
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+
+from lowtail.base.paths import ROOT
+
+MODULES = re.search(
+    r"^API := (.*)", (ROOT / "Makefile").read_text("utf-8").replace("\\\n", ""), re.M
+)[1].split()
+
+
+def public_calls():
+    for module in map(import_module, MODULES):
+        for thing in (getattr(module, name) for name in module.__all__):
+            if inspect.isfunction(thing):
+                yield thing
+            elif inspect.isclass(thing) and not issubclass(thing, Exception):
+                methods = inspect.getmembers(thing, inspect.isroutine)
+                yield from (m for name, m in methods if name[0] != "_" and hasattr(m, "__name__"))
+
+
+CALLS = {f"{call.__module__}.{call.__qualname__}": call for call in public_calls()}
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_call_explains_each_parameter_and_its_result(name):
+    signature, text = inspect.signature(CALLS[name]), inspect.getdoc(CALLS[name])
+    listed = re.findall(r"^\**([\w, ]+?)(?: : .*)?\n    \S", text, re.M)
+    assert signature.parameters.keys() - {"self"} <= set(", ".join(listed).split(", "))
+    assert signature.return_annotation is None or "Returns\n-------" in text
+
+
+def test_the_examples_run():
+    runner, examples = doctest.DocTestRunner(), 0
+    for thing in {*CALLS.values(), import_module("lowtail").Sample}:
+        for test in doctest.DocTestFinder(recurse=False).find(thing, globs={}):
+            examples += runner.run(test).attempted > 0
+    assert runner.failures == 0 and examples >= 15
+
+
+@pytest.mark.slow
+def test_the_reference_is_built_from_the_docstrings(tmp_path):
+    command = [sys.executable, "-m", "pdoc", "-d", "numpy", "-o", tmp_path, "lowtail.planning"]
+    subprocess.run(command, check=True)
+    page = (tmp_path / "lowtail/planning.html").read_text("utf-8")
+    assert "<strong>within</strong>" in page

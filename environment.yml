@@ -1,4 +1,4 @@
-# `make lock` writes this. Python and the numerical packages are those of the lock file.
+# `make lock` writes this. Every version is that of requirements.lock.
 name: lowtail
 channels:
   - conda-forge
@@ -6,9 +6,10 @@ dependencies:
   - python=3.11
   - numpy=2.4.6
   - scipy=1.17.1
-  - pandas=3.1.2
-  - statsmodels=0.15.0
   - pip
   - pip:
+      - pandas==3.1.2
+      - statsmodels==0.15.0
+      - matplotlib==3.11.2
       - -r requirements.lock
       - -e .

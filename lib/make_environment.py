@@ -4,18 +4,28 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-FROM_CONDA = "numpy", "scipy", "pandas", "statsmodels"
+FROM_CONDA = "numpy", "scipy"
+FROM_PIP = "pandas", "statsmodels", "matplotlib"  # conda-forge may lack the locked versions
+TEMPLATE = """\
+# `make lock` writes this. Every version is that of requirements.lock.
+name: lowtail
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+{conda}  - pip
+  - pip:
+{pip}      - -r requirements.lock
+      - -e .
+"""
 
 
 def environment() -> str:
     lock = (ROOT / "requirements.lock").read_text("utf-8")
-    pins = {name: re.findall(rf"^{name}==(\S+)", lock, re.M)[0] for name in FROM_CONDA}
-    packages = "".join(f"  - {name}={version}\n" for name, version in pins.items())
-    return (
-        "# `make lock` writes this. Python and the numerical packages are those of the lock file.\n"
-        "name: lowtail\nchannels:\n  - conda-forge\ndependencies:\n  - python=3.11\n"
-        f"{packages}  - pip\n  - pip:\n      - -r requirements.lock\n      - -e .\n"
-    )
+    pins = dict(reversed(re.findall(r"^(\S+)==(\S+)", lock, re.M)))  # the first is for Python 3.11
+    conda = "".join(f"  - {name}={pins[name]}\n" for name in FROM_CONDA)
+    pip = "".join(f"      - {name}=={pins[name]}\n" for name in FROM_PIP)
+    return TEMPLATE.format(conda=conda, pip=pip)
 
 
 if __name__ == "__main__":

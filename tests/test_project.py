@@ -34,7 +34,7 @@ def test_conda_gets_the_versions_of_the_lock_file():
     text = (ROOT / "environment.yml").read_text("utf-8")
     assert text == runpy.run_path(str(ROOT / "lib/make_environment.py"))["environment"]()
     lock = (ROOT / "requirements.lock").read_text("utf-8")
-    for name in "numpy", "scipy", "pandas":
+    for name in "numpy", "scipy":
         (pin,) = [p for p in yaml.safe_load(text)["dependencies"] if str(p).startswith(f"{name}=")]
         assert pin.replace("=", "==") in lock
 

@@ -120,17 +120,11 @@ def design_limit(
         model = model if model.sample is rows else fit(rows, model.family)
         work = workload(rows) if model.peak.x is None else rows.n * (1 + len(model.peak.x))
         method = "calibrated" if work <= LARGEST_CALIBRATED else "likelihood"
-        options: dict[str, Any] = {
-            "level": level,
-            "side": "lower",
-            "clusters": clusters,
-            "rng": rng,
-        }
+        options: dict[str, Any] = {"level": level, "clusters": clusters, "rng": rng}
         options["n_resamples"] = max(n_resamples, int(2 / (1 - level)))
-        interval = partial(model.interval, Quantile(p), method, **options)
-        return FamilyBound(
-            model.peak.family.title, quick_check(model.peak, rng, clusters), interval
-        )
+        interval = partial(model.interval, Quantile(p), method, side="lower", **options)
+        check = quick_check(model.peak, rng, clusters)
+        return FamilyBound(model.peak.family.title, check, interval)
 
     regression = given is not None and given.peak.x is not None
     if regression or shape is not None or (given and given.known_spread):
@@ -166,9 +160,8 @@ def by_the_rule(
     with suppress(NoEstimateError):
         ranked = None if is_adaptive(sample) else Ranked(sample, clusters)
     if ranked and (counted := _counted(ranked, p, level)):
-        return DesignLimit(
-            counted.lower, p, level, counted.method, f"It needs no family. {counted.assumes}"
-        )
+        assumes = f"It needs no family. {counted.assumes}"
+        return DesignLimit(counted.lower, p, level, counted.method, assumes)
     if ranked and EXTRAPOLATION in RULES_FOR[ranked.kind]:
         candidates += filter(None, [ranked.bound(p, level, [EXTRAPOLATION])])
     basis = "It extrapolates, and assumes that there is no weak subpopulation."
@@ -217,9 +210,7 @@ def _bounds_anything(bound: Interval) -> bool:
 
 
 def _no_limit(ranked: Ranked | None, p: float, level: float, cause: str) -> str:
-    text = (
-        f"no design limit on the {100 * p:g}% quantile: it cannot be found by counting, and {cause}"
-    )
+    text = f"no design limit on the {100 * p:g}% quantile: counting gives none, and {cause}"
     if ranked is None:
         units = units_needed(p, level)
         return f"{text}. At least {units:,} independent units, followed from the start, would do"

@@ -109,14 +109,12 @@ class FailureModes(Tabular):
         for at in blocks(n_resamples, len(self.sample)):
             weights = units.draw("frw", at.stop - at.start, rng)  # one matrix serves every mode
             peaks = [each.peak for each in self._every]
-            parts.append(
-                _together(target, [p.refit([p.layout.weigh(weights)]).theta for p in peaks])
-            )
+            thetas = [peak.refit([peak.layout.weigh(weights)]).theta for peak in peaks]
+            parts.append(_together(target, thetas))
         values = np.concatenate(parts)
         values = values[~np.isnan(values).any(axis=1)].T
-        limits, rule = apply_rule(
-            np.atleast_1d(estimate), values, "bc", tails(level, side), None, notes
-        )
+        tail = tails(level, side)
+        limits, rule = apply_rule(np.atleast_1d(estimate), values, "bc", tail, None, notes)
         lower, upper = map(target.shaped, within_range(limits, target, peaks[0].family, notes))
         return Interval(estimate, lower, upper, rule, level, side, target, announce(notes))
 
@@ -222,9 +220,8 @@ def failure_modes(
     for code in np.unique(codes[failed]):
         own = failed & (codes == code)
         mode = labels[own.argmax()]
-        alone = Sample(
-            sample.lower, np.where(own, sample.upper, np.inf), sample.count, sample.entry
-        )
+        upper = np.where(own, sample.upper, np.inf)
+        alone = Sample(sample.lower, upper, sample.count, sample.entry)
         with suppress(NoEstimateError):
             if alone.n_failures > 1 or shape:
                 fits[mode] = fit(alone, family, shape=shape)

@@ -59,10 +59,8 @@ class Answer:
         return for_each_quantile(self.question, self.tail_bound)
 
     def design_limit(self, p: float) -> TailBound:
-        sample, asked = self.reading.sample, self.question
-        return design_limit(
-            sample, p, asked.family, shape=asked.shape, **self.options, **self.draws
-        )
+        asked, how = self.question, self.options | self.draws
+        return design_limit(self.reading.sample, p, asked.family, shape=asked.shape, **how)
 
     def tail_bound(self, p: float) -> TailBound:
         if self.question.covariates:
@@ -88,11 +86,8 @@ class Analysis(Answer):
     """One fit. The check of its family warns at a p-value of `alarm` or less."""
 
     def __init__(self, reading: Reading, question: Question, alarm: float = 0.05) -> None:
-        self.alarm, self.bootstrap, self.interval = (
-            alarm,
-            cache(self._bootstrap),
-            cache(self._interval),
-        )
+        self.bootstrap, self.interval = cache(self._bootstrap), cache(self._interval)
+        self.alarm = alarm
         self.covariates: Covariates | None = None
         with of_file(reading):
             super().__init__(reading, question)
@@ -204,9 +199,7 @@ class NoFailure(Answer):
                     upper = -np.expm1(-(np.divide(max(target.at, 0), scale) ** shape))
                 ends, side = (0.0, float(upper)), "upper"
             self.intervals.append(Interval(np.nan, *ends, "known-shape", level, side, target))
-        self.notes.append(
-            "No unit failed, so there is no estimate and no check, only one-sided limits."
-        )
+        self.notes.append("No unit failed, so there is no estimate or check, only limits.")
 
 
 def plain_words(note: str) -> str:

@@ -29,12 +29,10 @@ def for_each_quantile(
     for target in question.targets:
         if isinstance(target, Quantile):
             found = or_why_not(partial(find, target.p))
-            fields = (
-                (None, None, found)
-                if isinstance(found, str)
-                else (found.lower, found.method, found.assumes)
-            )
-            bounds[target] = Bound(*fields)
+            if isinstance(found, str):
+                bounds[target] = Bound(None, None, found)
+            else:
+                bounds[target] = Bound(found.lower, found.method, found.assumes)
     return bounds
 
 

@@ -36,23 +36,19 @@ def _about_the_columns(answer: Answer) -> Iterator[str]:
     reading, side = answer.reading, answer.reading.side
     all_failed = reading.sample.n_failures == reading.sample.n
     for column in map(side.find, answer.question.columns):
-        used, labels = (
-            f"{column.name} is used for groups or as a covariate",
-            side.labels(column, False),
-        )
+        used = f"{column.name} is used for groups or as a covariate"
+        labels = side.labels(column, needed=False)
         yield from doubts_of_labels(column, labels)
-        if all_failed and (
-            column.role == "status" or column.spells_status or column.has_telling_words
-        ):
+        tells = column.role == "status" or column.spells_status or column.has_telling_words
+        if all_failed and tells:
             yield f"{used}, so it is not read as a status: every unit is taken to have failed"
         elif column.role in ("count", "entry") and column.role not in reading.columns:
             yield f"{used}, so it is not read as each row's {column.role}"
         if pooling.names_causes(column, labels, reading.sample):
             yield f"{used}, but seems to name causes of failure, which are for --mode"
     if side.mode:
-        yield from doubts_of_labels(
-            side.mode, side.labels(side.mode, False)[reading.sample.upper < np.inf]
-        )
+        failed = reading.sample.upper < np.inf
+        yield from doubts_of_labels(side.mode, side.labels(side.mode, needed=False)[failed])
 
 
 def _about_the_fit(analysis: Analysis, whole: Answer) -> Iterator[str]:
@@ -84,18 +80,15 @@ def _misfit(analysis: Analysis, check: Check) -> str:
         found = f"with every row moved to these covariates, {found}"
     for interval in analysis.intervals if complete and not asked.covariates else ():
         if isinstance(interval.target, Quantile):
-            below, due = (
-                sample.count[sample.upper < interval.lower].sum(),
-                sample.n * fit.cdf(interval.lower),
-            )
+            below = sample.count[sample.upper < interval.lower].sum()
+            due = sample.n * fit.cdf(interval.lower)
             if below > max(1, due + 3 * np.sqrt(due)):
                 found = (
                     f"{below:,} values lie below the lower limit of the {title(interval.target)}"
                 )
                 expected = due
-    model = f"{fit.peak.family.title} family" + (
-        f" with shape {asked.shape:g}" if asked.shape else ""
-    )
+    shape = f" with shape {asked.shape:g}" if asked.shape else ""
+    model = f"{fit.peak.family.title} family{shape}"
     count = f"{expected:,.0f}" if expected >= 10 else f"{expected:.{1 + (expected >= 1)}g}"
     return (
         f"the {model} does not fit (p = {check.p_value:.2g}): {found}, where {count} were "

@@ -13,7 +13,7 @@ from lowtail.analysis.bounds import or_why_not
 from lowtail.analysis.question import Question
 from lowtail.base.errors import InputError, NoEstimateError, refuse_rows
 from lowtail.inference.fitting import Fit
-from lowtail.inference.regression.hypotheses import RatioTest, replicates_for
+from lowtail.inference.regression.hypotheses import RatioTest, corrections
 from lowtail.inference.regression.model import Regression, regression
 from lowtail.reading import Reading
 from lowtail.reading.columns.cells import number, printable, shown, tidy
@@ -105,19 +105,11 @@ class Covariates:
     def tests(self) -> dict[str, RatioTest | str]:
         """Of each term; and of one σ, where the rows fall into a few test conditions."""
         sample, model = self.reading.sample, self.model
-        how: dict[str, Any] = {
-            "clusters": self.clusters,
-            "n_resamples": replicates_for(sample),
-            "rng": self.seed,
-        }
-        tests = {
-            f"{self.named(t)} has no effect": partial(model.test, t, **how) for t in model.terms
-        }
+        how = corrections(sample, self.clusters, self.seed)
+        tests = {f"{self.named(t)} has no effect": partial(model.test, t) for t in model.terms}
         if self.conditions.max() < min(sample.n / 3, 30):
-            tests["every condition has the same σ"] = partial(
-                model.test_spread, self.conditions, **how
-            )
-        return {hypothesis: or_why_not(test) for hypothesis, test in tests.items()}
+            tests["every condition has the same σ"] = partial(model.test_spread, self.conditions)
+        return {name: or_why_not(partial(test, **how)) for name, test in tests.items()}
 
     def table(self) -> tuple[str, list[Sequence[Any]]]:
         """The coefficients, under the file's names."""

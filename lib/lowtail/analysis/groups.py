@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,8 +13,8 @@ from lowtail.inference.fitting import fit
 from lowtail.inference.regression.hypotheses import (
     RatioTest,
     between_groups,
+    corrections,
     ratio_test,
-    replicates_for,
 )
 from lowtail.inference.simulation.designs import GIVE_A_DESIGN
 from lowtail.inference.targets import Quantile
@@ -63,10 +62,8 @@ class Groups(Answer):
         with of_file(reading):
             super().__init__(reading, question)
             column = reading.side.find(question.by or "")
-            self.name, self.labels = (
-                printable(column.header) or column.name,
-                reading.side.labels(column),
-            )
+            self.labels = reading.side.labels(column)
+            self.name = printable(column.header) or column.name
         levels = list(dict.fromkeys(self.labels[reading.sample.count > 0]))
         if not 2 <= len(levels) <= MOST_GROUPS:
             raise InputError(
@@ -74,13 +71,11 @@ class Groups(Answer):
             )
         if all(map(is_number, levels)):
             levels.sort(key=lambda level: any_number(level) or 0)
-        _add_parts(
-            self, {level: reading.take(np.flatnonzero(self.labels == level)) for level in levels}
-        )
+        rows = {level: np.flatnonzero(self.labels == level) for level in levels}
+        _add_parts(self, {level: reading.take(rows[level]) for level in levels})
         if not self.each:
-            raise NoEstimateError(
-                f"no group has an estimate. {self.title(levels[0])}: {self.failed[levels[0]]}"
-            )
+            first = f"{self.title(levels[0])}: {self.failed[levels[0]]}"
+            raise NoEstimateError(f"no group has an estimate. {first}")
 
     @cached_property
     def limits(self) -> dict[Quantile, Bound]:
@@ -99,11 +94,7 @@ class Groups(Answer):
         group = np.unique(self.labels[rows], return_inverse=True)[1]
         apart = sum(part.fit.loglik for part in fitted.values())
         clusters = None if self.clusters is None else self.clusters[rows]
-        how: dict[str, Any] = {
-            "clusters": clusters,
-            "n_resamples": replicates_for(sample),
-            "rng": asked.seed,
-        }
+        how = corrections(sample, clusters, asked.seed)
         shifted = cache(lambda: regression(sample, "C(group)", {"group": group}, asked.family))
 
         def alike() -> RatioTest:
@@ -140,12 +131,9 @@ class ByMode(Answer):
             self.intervals = [self.modes.interval(target, **how) for target in question.targets]
         every, fits = reading.take(np.arange(len(sample))), self.modes.fits
         _add_parts(self, {str(mode): replace(every, sample=fits[mode].sample) for mode in fits})
-        self.failed |= dict(
-            zip(map(str, self.modes.too_few), map(plain_words, self.modes.warnings))
-        )
-        self.notes.append(
-            f"Each mode's fit takes the other modes' failures as survivors. {INDEPENDENT}"
-        )
+        for mode, note in zip(self.modes.too_few, self.modes.warnings):
+            self.failed[str(mode)] = plain_words(note)
+        self.notes.append(f"Each mode's fit takes other failures as survivors. {INDEPENDENT}")
 
     def design_limit(self, p: float) -> TailBound:
         return self.modes.design_limit(p, rng=self.question.seed, **self.options)

@@ -41,10 +41,7 @@ def pooled_groups(analysis: Analysis, whole: Answer) -> Iterator[str]:
         if column.role in ("status", "maybe status") or column.is_dated:  # outcomes, not causes
             continue
         labels = reading.side.labels(column, needed=False)
-        if (
-            names_causes(column, labels, reading.sample)
-            and reading.sample.n_failures < reading.sample.n
-        ):
+        if names_causes(column, labels, reading.sample) and reading.kinds["right"]:
             continue  # the reader has said so
         numbers: dict[str, int] = {}
         group = np.array([numbers.setdefault(label, len(numbers)) for label in labels])
@@ -120,9 +117,8 @@ def _advice(column: Column, groups: int, whole: Answer) -> str:
         ways[f"to fit each, --by {key}: {units} groups"] = {"by": key}
     if quantity or groups <= 12:
         flag = as_flags({"covariate": term})
-        ways[f"for a regression, {flag}: {units} levels"] = {
-            "covariates": [*asked.covariates, term]
-        }
+        covariates = [*asked.covariates, term]
+        ways[f"for a regression, {flag}: {units} levels"] = {"covariates": covariates}
     tried = []
     for text, change in ways.items():
         with suppress(InputError, NoEstimateError, ConvergenceError):

@@ -28,27 +28,19 @@ def wild_specimens(analysis: Analysis) -> Iterator[str]:
         reading, asked = analysis.reading, analysis.question
         rest = reading.take(np.delete(np.arange(len(reading.sample)), rows))
         without = Analysis(rest, replace(asked, method="wald", scheme=None), analysis.alarm)
-        target, now, then = (
-            asked.targets[0],
-            analysis.intervals[0].estimate,
-            without.intervals[0].estimate,
-        )
-        pairs = [
-            (a.lower, b.lower) for a, b in zip(analysis.limits.values(), without.limits.values())
-        ]
-        moved = any(
-            abs((a or 0) - (b or 0)) > MOVED * abs(b or 0) for a, b in [(now, then), *pairs]
-        )
+        target = asked.targets[0]
+        now, then = analysis.intervals[0].estimate, without.intervals[0].estimate
+        pairs = [(limit.lower, without.limits[q].lower) for q, limit in analysis.limits.items()]
+        changes = np.nan_to_num(np.array([(now, then), *pairs], dtype=float))
+        moved = not np.allclose(changes[:, 0], changes[:, 1], rtol=MOVED, atol=0)
         passes = analysis.rejected and not without.rejected
         if moved or passes:
             which = " and ".join(
                 f"line {reading.lines[i]} ({reading.sample.reach[i]:g})" for i in rows
             )
             limit = f" (design limit: {cell(pairs[0][1] or 'none')})" if pairs else ""
-            effect = (
-                "the family passes its check, and " * passes
-                + f"the {title(target)} is {cell(then)}"
-            )
+            check = "the family passes its check, and " if passes else ""
+            effect = f"{check}the {title(target)} is {cell(then)}"
             yield (
                 f"far from the rest, and still in the answer: {which}. Check for a slip, or a "
                 f"damaged specimen; a true value must stay. Without that, {effect}{limit}"
@@ -62,9 +54,8 @@ def _far_out(analysis: Analysis) -> list[int]:
         return []
     bounds = fit.peak.bounds
     single = np.flatnonzero(sample.count == 1)
-    lowest, highest = (
-        single[np.argsort(y[single])[:2]].tolist() for y in (bounds.upper, -bounds.lower)
-    )
+    lowest = single[np.argsort(bounds.upper[single])[:2]].tolist()
+    highest = single[np.argsort(-bounds.lower[single])[:2]].tolist()
     ends = sorted({*lowest[:1], *highest[:1]})
     sets = [lowest, highest, ends, *([row] for row in ends)]
     sets = [rows for rows in sets if rows and _are_unlikely(fit, rows)]
@@ -80,9 +71,8 @@ def _are_unlikely(fit: Fit, rows: list[int]) -> bool:
     theta = peak.refit([peak.layout.weigh(weights[None])]).theta
     shift, stretch = (theta.mu.item() - fit.mu) / fit.sigma, theta.sigma.item() / fit.sigma
     low, high = ((y[rows] - shift) / stretch for y in (peak.bounds.lower, peak.bounds.upper))
-    chance = np.minimum(
-        peak.family.paper.cdf(high), np.exp(-peak.family.paper.cumulative_hazard(low))
-    )
+    standard = peak.family.paper
+    chance = np.minimum(standard.cdf(high), np.exp(-standard.cumulative_hazard(low)))
     # The fit to the others is itself uncertain, as Student's t allows for.
     df = weights[fit.sample.upper < np.inf].sum() - len(peak.point)
     return bool((stdtr(max(df, 1), ndtri(chance)) * fit.sample.n < CHANCE).all())

@@ -168,9 +168,14 @@ def _given(options: argparse.Namespace, kind: type) -> dict[str, Any]:
     return {f.name: getattr(options, f.name) for f in fields(kind) if f.name in options}
 
 
+def _quietly() -> warnings.catch_warnings:
+    """Warnings are printed later, once."""
+    return warnings.catch_warnings(action="ignore", category=LowtailWarning)
+
+
 def _answer(options: argparse.Namespace, progress: Progress) -> Answer:
     question = Question(**_given(options, Question))
-    with warnings.catch_warnings(action="ignore", category=LowtailWarning):  # printed later, once
+    with _quietly():
         reading = read(options.file, **question.read_options(_given(options, ReadOptions)))
         progress.doing = f"Fitting {len(reading.sample):,} rows"
         return analyse(reading, question)
@@ -208,10 +213,7 @@ def _reproduce(options: argparse.Namespace) -> None:
 def _plan(options: argparse.Namespace) -> None:
     from lowtail.app.plan import plan
 
-    with (
-        Progress("Planning") as progress,
-        warnings.catch_warnings(action="ignore", category=LowtailWarning),
-    ):
+    with Progress("Planning") as progress, _quietly():
         text, found = plan(options, _given(options, ReadOptions), progress)
     print(json.dumps(found, indent=2, allow_nan=False) if options.json else text)
 

@@ -67,12 +67,10 @@ def _link(name: str, text: str) -> str:
 
 
 def _index(titles: dict[str, str]) -> str:
-    listing = "\n".join(
-        f"| {name[:2]} | [{title}]({name}.html) |" for name, title in titles.items()
-    )
+    listing = "\n".join(f"| {name[:2]} | [{text}]({name}.html) |" for name, text in titles.items())
     return pages.markdown(
         "# Lowtail\n\nAt what load is the risk 10%, and how sure is that? These notebooks rebuild "
-        "five papers on small, censored samples, and teach their methods. Each links to the next.\n\n"
+        "five papers on small, censored samples, and teach their methods. Begin at 00.\n\n"
         f"| No. | Notebook |\n|---|---|\n{listing}\n\n## What reproduces\n\n"
         "The [scorecard](scorecard.html) has a row for each published number."
     )

@@ -47,7 +47,6 @@ class Progress:
         with tqdm(leave=False, bar_format="{desc}", dynamic_ncols=True) as bar:
             while not self._over.wait(0.2):
                 bar.total, bar.n, bar.desc = self.total, self.done, self.doing
-                bar.bar_format = (
-                    "{percentage:3.0f}% |{bar:20}| " * bool(self.total) + "{elapsed} {desc}"
-                )
+                meter = "{percentage:3.0f}% |{bar:20}| " if self.total else ""
+                bar.bar_format = meter + "{elapsed} {desc}"
                 bar.refresh()

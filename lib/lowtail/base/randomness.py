@@ -28,8 +28,5 @@ def check_resamples(n_resamples: int) -> None:
 
 def fixed_seed(rng: Seed) -> Seed:
     """A seed that gives the same numbers each time that it is used."""
-    return (
-        int(generator(rng).integers(2**63))
-        if rng is None or isinstance(rng, np.random.Generator)
-        else rng
-    )
+    changes = rng is None or isinstance(rng, np.random.Generator)
+    return int(generator(rng).integers(2**63)) if changes else rng

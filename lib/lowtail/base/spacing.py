@@ -67,9 +67,8 @@ def resembles_a_staircase(loads: np.ndarray, failed: np.ndarray, count: np.ndarr
     levels, level = np.unique(loads, return_inverse=True)
     if count.sum() < FEWEST or len(levels) < 3:
         return False
-    if (count == 1).all() and (
-        np.sign(np.diff(loads)) == np.where(failed, -1, 1)[:-1]
-    ).mean() > 0.9:
+    follows = np.sign(np.diff(loads)) == np.where(failed, -1, 1)[:-1]
+    if (count == 1).all() and follows.mean() > 0.9:
         return True
     went_down, went_up = np.bincount(level, count * failed), np.bincount(level, count * ~failed)
     surplus = np.append(went_down, 0) - np.append(0, went_up)  # nonzero between its start and end

@@ -95,9 +95,8 @@ def check(
     if clusters is not None:
         labels = cluster_codes(clusters, sample.count)
         # The fit takes up what clusters do to the mean and spread, and leaves about ρ² of it.
-        effect = design_effect(
-            correlation(peak.risk_scores, labels, sample.count) ** 2, labels, sample.count
-        )
+        rho = correlation(peak.risk_scores, labels, sample.count)
+        effect = design_effect(rho**2, labels, sample.count)
     step = None if censor else grid_step(sample)
     spread = np.ptp(peak.family.to_t(peak.mu + peak.sigma * np.array([-0.5, 0.5])))
     if step and (coarse_step(sample) or sample.n_failures * (step / spread) ** 2 > 0.5):
@@ -136,9 +135,8 @@ def _check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None, effec
 
     observed, expected = failures_by(risks, peak.batch, standard, peak.point[:, None])
     ours = statistic(observed, expected)[0]
-    p_value = (1 + np.count_nonzero(others >= ours / effect * (1 - 1e-6) - 1e-12)) / (
-        1 + len(others)
-    )
+    as_large = np.count_nonzero(others >= ours / effect * (1 - 1e-6) - 1e-12)
+    p_value = (1 + as_large) / (1 + len(others))
     worst = np.argmax((observed - expected)[0] ** 2 / (expected[0] + 1))
     at = family.to_t(peak.mu + peak.sigma * standard.quantile(risks[worst]))
     there = float(at), float(observed[0, worst]), float(expected[0, worst])

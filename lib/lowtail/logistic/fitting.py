@@ -130,9 +130,8 @@ class LogisticFit(Tabular):
         values, separated, stalled = map(np.concatenate, zip(*parts))
         # A resample is often as good as the sample. Rounding must not put it on either side.
         estimate = self.coefficients.to_numpy()
-        values = np.where(
-            np.abs(values - estimate) < 1e-7 * self.standard_errors.to_numpy(), estimate, values
-        )
+        same = np.abs(values - estimate) < 1e-7 * self.standard_errors.to_numpy()
+        values = np.where(same, estimate, values)
         table = pd.DataFrame(values, columns=self.coefficients.index)
         return LogisticBootstrap(self, scheme, table, separated, int(stalled.sum()))
 

@@ -133,9 +133,8 @@ def tail_bound(
     if shape is None:
         ranked = Ranked(sample, clusters)
         if method is not None and method not in RULES_FOR[ranked.kind]:
-            raise InputError(
-                f"for {ranked.kind} data the methods are {', '.join(RULES_FOR[ranked.kind])}"
-            )
+            methods = ", ".join(RULES_FOR[ranked.kind])
+            raise InputError(f"for {ranked.kind} data the methods are {methods}")
         if found := ranked.bound(p, level, [method] if method else RULES_FOR[ranked.kind]):
             return found
         raise NoEstimateError(
@@ -153,17 +152,14 @@ class Ranked:
     """A sample as the rules take it: independent units, with no interval among them."""
 
     def __init__(self, sample: Sample, clusters: ArrayLike | None) -> None:
-        labels = (
-            None if clusters is None else cluster_codes(clusters, sample.count)[sample.count > 0]
-        )
+        present = sample.count > 0
+        labels = None if clusters is None else cluster_codes(clusters, sample.count)[present]
         sample, self.units = sample[sample.count > 0], INDEPENDENT
         self.floor, self.aside, self.worth = -np.inf, "", 1.0
         kinds = {kind for kind, mask in sample.kinds().items() if mask.any()}
         negative = (np.isfinite(sample.lower) & (sample.lower < 0)).any()
         if (np.isfinite(sample.entry) & ((sample.entry != 0) | negative)).any():
-            raise NoEstimateError(
-                "no bound without a family exists under left truncation, which hides the low tail"
-            )
+            raise NoEstimateError("no bound without a family exists under left truncation")
         self.kind = "right-censored" if "right" in kinds else "complete"
         if "left" in kinds and kinds <= {"left", "right"}:
             self.kind = "current-status"
@@ -188,10 +184,8 @@ class Ranked:
         k = max(round(n / effect), 2)
         places = np.arange(1, k + 1) * (n + 1) / (k + 1)
         corners = np.column_stack([ties.cumsum() - ties + 1, ties.cumsum()]).ravel()
-        self.sample, self.worth = (
-            Sample.exact(np.interp(places, corners, distinct.repeat(2))),
-            k / n,
-        )
+        self.sample = Sample.exact(np.interp(places, corners, distinct.repeat(2)))
+        self.worth = k / n
         self.units = (
             f"The {n:,} units, from {len(np.unique(labels)):,} independent clusters, are worth "
             f"{k:,} independent draws from one population"
@@ -208,9 +202,8 @@ class Ranked:
 
     def needed(self, p: float, level: float) -> str:
         units = int(np.ceil(ranks.units_needed(p, level) / self.worth))
-        return (
-            f"at least {units:,} {NEEDS[self.kind]}{' clustered as these are' * (self.worth < 1)}"
-        )
+        clustered = " clustered as these are" if self.worth < 1 else ""
+        return f"at least {units:,} {NEEDS[self.kind]}{clustered}"
 
 
 def _known_shape(sample: Sample, p: float, level: float, shape: float) -> float:

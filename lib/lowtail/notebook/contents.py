@@ -15,7 +15,7 @@ PAPERS = {
 INTRODUCTION = """# From the paper to the cell
 
 Each link leads to the place where ours stands beside the published values. We do not have the
-numbers behind most figures, so those are judged by what the paper says of them, if at all.
+numbers behind most figures, so only the paper's claim about a figure is judged, if any.
 Where the scorecard judges a table as a whole, that is the verdict; otherwise it is that of its
 numbers. `make reproduce` writes this page from the scorecard.
 """
@@ -34,10 +34,13 @@ def _verdict(entry: pd.Series, rows: pd.DataFrame) -> str:
         found = rows[[(table or entry["table"], item) for table, _, item in names]]
     else:
         found = rows[rows.index.get_level_values("table") == entry["table"]]
-    if (found == "differs").any():
-        whole = (found == "differs").all() or (names and found.iloc[0] == "differs")
-        return "differs" if whole else "differs in part"
-    return next((verdict for verdict in scorecard.VERDICTS if verdict in set(found)), "not judged")
+    verdicts, about = set(found), "claim " if names and entry["label"][0] == "F" else ""
+    if "differs" in verdicts:
+        return about + ("differs" if found.iloc[0] == "differs" and names else "differs in part")
+    if {"reproduced", "inconclusive"} <= verdicts:
+        return f"{about}reproduced in part"
+    order = "reproduced", "inconclusive", "arithmetic", "stand-in", "input", "no data"
+    return about + next((verdict for verdict in order if verdict in verdicts), "not judged")
 
 
 def page(rows: pd.DataFrame, link: str = "../notebooks/{}.ipynb") -> str:

@@ -101,8 +101,8 @@ def outlook(
     --------
     >>> from lowtail import planning
     >>> bolts = planning.guess("weibull", median=280, shape=5)
-    >>> round(planning.outlook(planning.Plan(to_failure=30), bolts, 0.1, rng=0).lower, 1)
-    0.9
+    >>> round(planning.outlook(planning.Plan(to_failure=18), bolts, 0.1, rng=0).lower, 1)
+    0.8
     """
     tried = Experiments(plan, as_guess(guess), p, level, experiments, rng)
     spread = tried.ratio(0.1), tried.ratio(0.9)
@@ -119,9 +119,7 @@ class Experiments:
         self.plan, self.guess, self.size = plan, guess, size
         self.truth, self.z = guess.quantile(one_quantile(p).p), float(self.family.paper.quantile(p))
         if not isinstance(plan, Plan) or self.truth <= 0:
-            raise InputError(
-                "an outlook takes a planning.Plan, and a guess whose quantile is above 0"
-            )
+            raise InputError("an outlook takes a Plan, and a guess whose quantile is above 0")
         self.stop = np.inf if plan.stop is None else float(self._standardised("stop", plan.stop))
         self.loads = self._standardised("a load", plan.loads)
 
@@ -142,14 +140,11 @@ class Experiments:
 
     def _simulated(self, size: int, rng: np.random.Generator) -> Batch:
         model, rows = Model.at(self.family.paper, TRUTH), list[RowSet]()
-        for ends, looks in (
-            (np.full(self.plan.to_failure, self.stop), None),
-            (self.loads, np.empty(0)),
-        ):
+        watched = np.full(self.plan.to_failure, self.stop)
+        for ends, looks in (watched, None), (self.loads, np.empty(0)):
             if len(ends):
-                design = Inspected(
-                    FollowUp(np.full(len(ends), -np.inf), ends, ends > -np.inf, looks)
-                )
+                entry, known = np.full(len(ends), -np.inf), np.ones(len(ends), dtype=bool)
+                design = Inspected(FollowUp(entry, ends, known, looks))
                 rows += next(simulated(design, model, [design.draw(size, rng)])).rows
         return Batch(tuple(rows))
 

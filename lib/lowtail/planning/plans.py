@@ -139,9 +139,8 @@ class Plan(Tabular):
         check_count("to_failure", self.to_failure, least=0)
         loads = np.atleast_1d(number_or_list("loads", self.loads)) if np.size(self.loads) else ()
         object.__setattr__(self, "loads", tuple(map(float, loads)))
-        if self.stop is not None and (
-            np.ndim(number_or_list("stop", self.stop)) or not self.to_failure
-        ):
+        several = self.stop is not None and np.ndim(number_or_list("stop", self.stop))
+        if several or (self.stop is not None and not self.to_failure):
             raise InputError("stop is one number, for the units that to_failure counts")
         if not 0 < self.units <= MOST_UNITS:
             raise InputError(f"a plan has 1 to {MOST_UNITS:,} units; got {self.units:,}")
@@ -158,8 +157,6 @@ class Plan(Tabular):
             parts.append(f"{plural(self.to_failure, 'unit')} to failure{stop}")
         if self.loads:
             low, high = cell(min(self.loads)), cell(max(self.loads))
-            parts.append(
-                f"{plural(len(self.loads), 'unit')} go/no-go, at loads from {low} to {high}"
-            )
+            parts.append(f"{plural(len(self.loads), 'unit')} go/no-go, at loads of {low} to {high}")
         rows = [("to failure", "go/no-go"), (self.to_failure, len(self.loads))]
         return f"Test {', and '.join(parts)}", rows

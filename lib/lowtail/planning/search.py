@@ -70,9 +70,7 @@ def units_needed(
     check_level(level)
     guess, seed, p = as_guess(guess), fixed_seed(rng), one_quantile(p).p
     if not 0 < within < 1 or (go_no_go and stop is not None):
-        raise InputError(
-            "within lies between 0 and 1, such as 0.2; and go/no-go tests have no stop"
-        )
+        raise InputError("within is a fraction, such as 0.2; and go/no-go tests have no stop")
     most, spread = MOST_GO_NO_GO if go_no_go else MOST_UNITS, _spreads(guess, p)[1]
     out_of_reach = NoEstimateError(
         f"no plan of this kind with up to {most:,} units brings the limit within "

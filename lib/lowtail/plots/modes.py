@@ -43,15 +43,8 @@ def mode_curves(
     t = np.linspace(min(reach.min(), modes.value(Quantile(0.01))), reach.max(), 80)
     band = modes.interval(Risk(t), **options)
     ax.plot(t, band.estimate, color=INK, label="all modes together")
-    ax.fill_between(
-        t,
-        band.lower,
-        band.upper,
-        color=INK,
-        alpha=0.12,
-        lw=0,
-        label=f"{100 * band.level:g}% pointwise band, FRW",
-    )
+    label = f"{100 * band.level:g}% pointwise band, FRW"
+    ax.fill_between(t, band.lower, band.upper, color=INK, alpha=0.12, lw=0, label=label)
     ax.step(t, turnbull(modes.sample).cdf(t), where="post", color=GREY, label="all modes, no model")
     for mode, fit in {**modes.fits, **modes.too_few}.items():
         ax.plot(t, fit.cdf(t), "--", label=f"mode {str(mode)[:40]} alone")

@@ -28,9 +28,8 @@ class Units:
 class Attempt:
     def __init__(self, table: Table, columns: list[Column], options: ReadOptions) -> None:
         self.table, self.columns, self.options = table, columns, options
-        self.mode, self.specimen = (
-            None if name is None else self.find(name) for name in (options.mode, options.specimen)
-        )
+        self.mode = self.find(options.mode) if options.mode else None
+        self.specimen = self.find(options.specimen) if options.specimen else None
         self.aside = [self.find(name) for name in options.ignore]
         self.aside += filter(None, [self.mode, self.specimen])
         self.chosen = {part: self.find(name) for part, name in options.columns.items()}

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,6 @@ import numpy as np
 from lowtail.base.display import plural
 from lowtail.base.errors import InputError, announce
 from lowtail.base.sample import Sample
-from lowtail.reading import patterns
 from lowtail.reading.attempt import Attempt, Units
 from lowtail.reading.columns.cells import shown
 from lowtail.reading.columns.traits import Column
@@ -22,8 +22,9 @@ from lowtail.reading.files.text import text_table
 from lowtail.reading.layouts import adjustments, bounds, dated, lists, side_by_side, tallies, values
 from lowtail.reading.offers import Doubt, Offer, Trials, added
 from lowtail.reading.options import LAYOUTS, PARTS, ReadOptions
+from lowtail.reading.rivals import designs, outcomes, quantities
+from lowtail.reading.rivals.evidence import Evidence
 from lowtail.reading.side_columns import SideColumns
-from lowtail.reading.unused import Unused
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,8 @@ class Reading:
     def take(self, rows: np.ndarray) -> "Reading":
         """These rows of the sample, without what was said of the whole file."""
         lines, side = [self.lines[row] for row in rows], self.side.take(rows)
-        return replace(
-            self, sample=self.sample[rows], lines=lines, side=side, notes=(), warnings=()
-        )
+        sample = self.sample[rows]
+        return replace(self, sample=sample, lines=lines, side=side, notes=(), warnings=())
 
     def describe(self) -> list[str]:
         sample, sheet = self.sample, f", sheet '{shown(self.sheet)}'" if self.sheet else ""
@@ -202,9 +202,8 @@ class Reader:
                 table = selection.meeting(table, conditions, options.mark, warnings)
                 selected = len(table.rows)
         if selected < len(whole.rows):
-            asked = " and ".join(
-                [*options.where, *[f"lines {options.lines}"] * bool(options.lines)]
-            )
+            lines = [f"lines {options.lines}"] if options.lines else []
+            asked = " and ".join([*options.where, *lines])
             notes.append(f"Selected {selected:,} of {len(whole.rows):,} rows: {shown(asked, 200)}.")
         gaps = whole.lines[-1] - whole.lines[0] + 1 - len(whole.rows)
         if len(table.names) == 1 and gaps:
@@ -220,16 +219,15 @@ class Reader:
         table, notes = self._table(options, doubts)
         grouped = options.layout == "groups"
         if options.layout in ("values", "groups"):
-            options = replace(
-                options, layout=None, ignore=("group",) if grouped else options.ignore
-            )
+            ignore = ("group",) if grouped else options.ignore
+            options = replace(options, layout=None, ignore=ignore)
         attempt = Attempt(table, self._columns_of(table), options)
         with by_line(table.lines):
             units = _units(attempt)
-            doubts += Unused(attempt, units).doubts()
+            doubts += _unused_columns(Evidence(attempt, units))
         units = adjustments.censored_at_limits(attempt, units)
         sample, source = _sample(attempt, units)
-        doubts += patterns.doubts(attempt, sample, source, units.layout)
+        doubts += designs.doubts(attempt, sample, source, units.layout)
 
         notes = table.notes + attempt.notes + notes
         if unused := [column for column in attempt.free if column.header]:
@@ -238,18 +236,16 @@ class Reader:
         names = {p: attempt.chosen[p].header or f"column {attempt.chosen[p].number}" for p in order}
         lines, side = np.array(table.lines)[source].tolist(), SideColumns(attempt, source)
         layout = "groups" if grouped else units.layout
-        reading = Reading(
-            sample, self.file, table.sheet, layout, names, lines, tuple(notes), (), side
-        )
+        said = tuple(notes), ()
+        reading = Reading(sample, self.file, table.sheet, layout, names, lines, *said, side)
         return reading, attempt.warnings + doubts
 
 
 def _units(attempt: Attempt) -> Units:
     """By the first layout that takes the table. The last takes whatever is left."""
     try:
-        units = next(
-            filter(None, (way.read(attempt) for way in (dated, lists, tallies, bounds, values)))
-        )
+        found = (layout.read(attempt) for layout in (dated, lists, tallies, bounds, values))
+        units = next(filter(None, found))
     except InputError:
         for column in attempt.free:  # which may be why no reading fits
             column.check_calculated()
@@ -258,10 +254,22 @@ def _units(attempt: Attempt) -> Units:
         try:
             column.check_calculated()
         except InputError:
-            attempt.warnings.append(
-                Doubt(f"{column.name} is not used, and has formulas with no stored result")
-            )
+            doubt = f"{column.name} is not used, and has formulas with no stored result"
+            attempt.warnings.append(Doubt(doubt))
     return units
+
+
+def _unused_columns(read: Evidence) -> Iterator[Doubt]:
+    """For each, the first other part that it could play."""
+    if counts := outcomes.as_tallies(read):
+        yield counts
+        return
+    tests = [outcomes.as_end_date, outcomes.as_status, outcomes.as_causes]
+    tests += quantities.as_entry_or_bound, quantities.as_count, outcomes.as_share
+    for column in sorted(read.attempt.free, key=lambda column: column.is_numeric):
+        if column.codes and column.role != "label" and not column.counts_up:
+            quantities.as_truncation(column, read)
+            yield from islice(filter(None, (test(column, read) for test in tests)), 1)
 
 
 def _sample(attempt: Attempt, units: Units) -> tuple[Sample, np.ndarray]:
@@ -275,6 +283,5 @@ def _sample(attempt: Attempt, units: Units) -> tuple[Sample, np.ndarray]:
     count, entry = (None if array is None else array[kept] for array in (units.count, units.entry))
     with by_line(lines[units.source[kept]]):
         sample = Sample(units.lower[kept], units.upper[kept], count, entry)
-        return adjustments.by_specimen(
-            attempt, adjustments.on_a_grid(attempt, sample), units.source[kept]
-        )
+        sample = adjustments.on_a_grid(attempt, sample)
+        return adjustments.by_specimen(attempt, sample, units.source[kept])

@@ -57,7 +57,5 @@ def doubts_of_labels(column: Column, labels: np.ndarray) -> list[str]:
         spellings.setdefault(cells.tidy(label), []).append(f"'{cells.shown(label)}'")
     found = [f"{' and '.join(same)} are kept apart" for same in spellings.values() if same[1:]]
     absent = (spellings.keys() & cells.MISSING) - ({"-", "none"} if "+" in spellings else {"none"})
-    found += [
-        f"{spellings[text][0]} is taken as a label, not as missing" for text in sorted(absent)
-    ]
+    found += [f"{spellings[text][0]} is a label, and not missing" for text in sorted(absent)]
     return [f"in {column.name}, {doubt}" for doubt in found[:3]]

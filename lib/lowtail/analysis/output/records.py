@@ -17,11 +17,8 @@ JSON_VERSION = 1
 
 def record(answer: Answer) -> dict[str, Any]:
     reading, warnings = answer.reading, answer.warnings  # which gives each part its own
-    head = {
-        "version": JSON_VERSION,
-        "lowtail_version": __version__,
-        "family": answer.question.family,
-    }
+    head = {"version": JSON_VERSION, "lowtail_version": __version__}
+    head["family"] = answer.question.family
     each = [{"level": level} | record(part) for level, part in answer.each.items()]
     each += [{"level": level, "error": cause} for level, cause in answer.failed.items()]
     if isinstance(answer, Groups):

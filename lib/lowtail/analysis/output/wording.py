@@ -179,9 +179,8 @@ def notes(answer: Answer) -> list[str]:
     if answer.clusters is not None:
         found.append(f"The limits and any tests allow for {len(set(answer.clusters)):,} clusters.")
     if skipped := len(answer.reading.side.unused) - len(pooling.affordable(answer.reading)):
-        found.append(
-            f"The check for groups was skipped for {plural(skipped, 'column')}, as too slow."
-        )
+        columns = plural(skipped, "unused column")
+        found.append(f"The check for groups that differ was skipped for {columns}, as too slow.")
     return found
 
 

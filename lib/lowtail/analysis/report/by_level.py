@@ -34,9 +34,8 @@ def probability_by_level(answer: Analysis | Groups, xlabel: str) -> None:
         t, risk = plotting_positions(fit)
         ax.plot(t, paper.quantile(risk), "o", color=colour, markersize=3.5)
         line = np.linspace(min([0.05, *risk]) / 2, (1 + max([0.6, *risk])) / 2, 50)
-        ax.plot(
-            fit.quantile(line), paper.quantile(line), color=colour, label=drawable(shown(label, 40))
-        )
+        name = drawable(shown(label, 40))
+        ax.plot(fit.quantile(line), paper.quantile(line), color=colour, label=name)
         risks += list(risk)
     risk_axis(ax, fit.peak.family, np.array(risks))
     ax.set_xlabel(xlabel)

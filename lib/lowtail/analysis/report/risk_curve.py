@@ -26,10 +26,8 @@ def whole_band(analysis: Analysis, t: np.ndarray) -> Interval | str:
     if asked.cluster or analysis.size > LARGEST_SIMULTANEOUS:
         return "it takes no clusters" if asked.cluster else "it would be slow here"
     affordable = max(400, 8_000_000 // len(analysis.fit.peak.point) ** 2)  # of many covariates
-    options: dict[str, Any] = {
-        "level": asked.level,
-        "n_resamples": min(asked.n_resamples, affordable),
-    }
+    options: dict[str, Any] = {"n_resamples": min(asked.n_resamples, affordable)}
+    options["level"] = asked.level
     try:
         return analysis.fit.interval(Risk(t), simultaneous=True, rng=asked.seed, **options)
     except (InputError, NoEstimateError, ConvergenceError) as error:

@@ -6,6 +6,7 @@ In a small sample the statistic is divided by its mean in samples simulated unde
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,15 +50,11 @@ def ratio_test(hypothesis: str, rise: float, df: int) -> RatioTest:
     return RatioTest(hypothesis, statistic, df, float(chdtrc(df, statistic)))
 
 
-def replicates_for(sample: Sample) -> int | None:
-    """For Bartlett's correction, where it is quick."""
-    return (
-        400
-        if sample.n <= 2000
-        else 100
-        if sample.n <= 20_000 and sample.n_failures < 1000
-        else None
-    )
+def corrections(sample: Sample, clusters: ArrayLike | None, rng: Seed) -> dict[str, Any]:
+    """Options for a test. Bartlett's correction is left out where it is slow, and then slight."""
+    replicates = 400 if sample.n <= 2000 else 100
+    large = sample.n > 20_000 or sample.n_failures > 2000
+    return {"clusters": clusters, "n_resamples": None if large else replicates, "rng": rng}
 
 
 def bartlett(test: RatioTest, rises: np.ndarray) -> RatioTest:

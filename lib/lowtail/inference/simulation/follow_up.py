@@ -57,7 +57,7 @@ def follow_up_of(bounds: Bounds, count: np.ndarray) -> FollowUp | None:
         return FollowUp(entry, time, survived, None)
     if exact.any():
         left = from_entry & ~survived & ~exact
-        if not (exact | survived | left).all() or _are_limits(time[left], time[exact], survived):
+        if not (exact | survived | left).all() or _are_limits(time[left], time[exact], time[survived]):
             return None
         return FollowUp(entry, time, ~exact, None, exact.sum() / (~survived).sum())
     if (survived | from_entry).all():
@@ -72,10 +72,11 @@ def follow_up_of(bounds: Bounds, count: np.ndarray) -> FollowUp | None:
     return None
 
 
-def _are_limits(left: np.ndarray, exact: np.ndarray, survived: np.ndarray) -> bool:
+def _are_limits(left: np.ndarray, exact: np.ndarray, right: np.ndarray) -> bool:
     """Limits of detection lie low among the values. Loads that injured lie high."""
-    shared_floor = len(np.unique(left)) < len(left) and left.max() <= exact.min()
-    return bool(shared_floor or (not survived.any() and np.median(left) < np.median(exact)))
+    fixed = len(np.unique(left)) < len(left) or (right >= exact.max()).all()
+    lowest = left.max() <= exact.min()
+    return bool((fixed and lowest) or (not len(right) and np.median(left) < np.median(exact)))
 
 
 def _without_stray_ends(lower: np.ndarray, upper: np.ndarray, from_entry: np.ndarray) -> np.ndarray:

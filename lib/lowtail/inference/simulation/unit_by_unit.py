@@ -67,9 +67,8 @@ def _run_together(follow_up: FollowUp, x: np.ndarray) -> list[np.ndarray]:
         return everyone
     groups = [np.flatnonzero(condition == k) for k in range(conditions.shape[1])]
     one_end = len(np.unique(follow_up.time[follow_up.known])) == 1
-    return (
-        everyone if one_end and not any(follow_up.take(g).stopped_at() for g in groups) else groups
-    )
+    any_stopped = any(follow_up.take(members).stopped_at() for members in groups)
+    return everyone if one_end and not any_stopped else groups
 
 
 def by_unit(bounds: Bounds, x: np.ndarray) -> Batch:

@@ -38,6 +38,7 @@ _NOTATION = {
     for mark, group in (".,", ",.")
 }
 _PLAIN = {mark: re.compile(rf" ?-?[0-9]{{1,99}}([{mark}][0-9]*)?").fullmatch for mark in ".,"}
+_EITHER_MARK = {"decimal": "point"}, {"decimal": "comma"}
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞)")
 _MARKED = re.compile(r"(?:<=?|≤) ?(?P<left>.+)|(?:>=?|≥) ?(?P<right>.+)|(?P<plus>.+?) ?[+*]")
 _CLASS = re.compile(r"(\d[\d.,]*) ?(?:-|–|—|to) ?(\d[\d.,]*)")
@@ -67,9 +68,8 @@ def printable(text: str) -> str:
 def shown(text: str, width: int = 60) -> str:
     """Shortened too, and so never a key. Labels that are alike often differ at their ends."""
     text = printable(text)
-    return (
-        text if len(text) <= width else f"{text[: width - width // 3 - 1]}…{text[-(width // 3) :]}"
-    )
+    end = width // 3
+    return text if len(text) <= width else f"{text[: width - end - 1]}…{text[-end:]}"
 
 
 def number(text: str, mark: str = ".") -> float | None:
@@ -132,9 +132,7 @@ def decimal_mark(columns: Mapping[str, Sequence[str]], delimiter: str | None) ->
             if doubt is None and point != comma:
                 if "," in tidy(cell) or delimiter == ";" or whole:
                     cause = f"which is {point:g} or {comma:g}, depending on the decimal mark"
-                    doubt = refusal(
-                        name, row, cell, cause, {"decimal": "point"}, {"decimal": "comma"}
-                    )
+                    doubt = refusal(name, row, cell, cause, *_EITHER_MARK)
                 elif delimiter != "," and not note:
                     note = f"The point in {shown(cell)} is read as a decimal point (see --decimal)."
     if doubt:
@@ -157,9 +155,8 @@ def numbers(name: str, cells: Sequence[str], mark: str, hint: str = "") -> np.nd
         elif (value := number(text, mark)) is None:
             which = "point" if mark == "." else "comma"
             cause = f"but this file is read with a decimal {which}: use one mark throughout"
-            raise refusal(
-                name, row, cell, cause if is_number(cell) else f"not a number. Correct it{hint}"
-            )
+            other = f"not a number. Correct it{hint}"
+            raise refusal(name, row, cell, cause if is_number(cell) else other)
         elif abs(value) > 1e300 and not _INFINITY.fullmatch(text):
             raise refusal(name, row, cell, "too large a number")
         else:

@@ -135,10 +135,8 @@ class Column:
     def check_calculated(self) -> None:
         for row, cell in enumerate(self.table.column(self.j) if self.table.sheet else ()):
             if isinstance(cell, cells.Uncalculated):
-                cause = "not a number but a formula with no stored result. Open the workbook in a"
-                raise cells.refusal(
-                    self.name, row, cell, f"{cause} spreadsheet program, and save it"
-                )
+                cause = "not a number but a formula with no stored result. Open and save the book"
+                raise cells.refusal(self.name, row, cell, cause)
 
     @property
     def has_telling_words(self) -> bool:

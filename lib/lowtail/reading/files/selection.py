@@ -91,11 +91,8 @@ def check_widths(table: Table) -> None:
     named = max((j + 1 for j, name in enumerate(table.names) if name), default=0)
     for row, cells in enumerate(table.rows):
         if len(cells) > width and "".join(cells[named:]).strip():
-            raise InputError.at(
-                row,
-                f"{len(cells)} cells stand under a header of {width}. Name every "
-                "column, put quotes round a cell that holds the delimiter, or see --delimiter",
-            )
+            cause = f"{len(cells)} cells stand under a header of {width}. Name every column"
+            raise InputError.at(row, f"{cause}, quote a cell with a delimiter, or see --delimiter")
 
 
 def check_every_row_is_a_unit(table: Table, columns: list[Column], warnings: list[Doubt]) -> None:
@@ -119,10 +116,7 @@ def check_every_row_is_a_unit(table: Table, columns: list[Column], warnings: lis
                 raise doubt
             if row == size - 1 and chance < 0.001 and (mean[0] or total[0]):
                 warnings.append(doubt)
-    for row, gap, rest in (
-        (0, 0, f"{lines[-1 if size < 2 else 1]}-"),
-        (-1, size - 2, f"1-{lines[-1] - 1}"),
-    ):
+    for row, gap, rest in (0, 0, f"{lines[0] + 2}-"), (-1, size - 2, f"1-{lines[-1] - 1}"):
         if len(columns) == 1 and 4 < size <= 1000 and gaps == [gap]:
             cause = f"line {lines[row]} is set off from the rest, and may not be a unit"
             doubt, values = Doubt(cause, [{"lines": rest}, {"lines": "1-"}]), columns[0].values

@@ -65,9 +65,7 @@ class Table:
         for line, row in numbered:
             if len(row) > WIDE:  # keep one copy of a cell that repeats
                 seen = seen if len(seen) < 10**6 else {}
-                row = tuple(
-                    [seen.setdefault(cell, cell) if type(cell) is str else cell for cell in row]
-                )
+                row = tuple(seen.setdefault(c, c) if type(c) is str else c for c in row)
             lines.append(line)
             rows.append(row)
             check_rows(len(rows))

@@ -34,9 +34,8 @@ def censored_at_limits(attempt: Attempt, units: Units) -> Units:
         if not rows.any():
             raise InputError(f"no exact value is at or {end} {limit:g}, the --censor-{end} limit")
         attempt.notes.append(f"Values at or {end} {limit:.12g} are censored.")
-    layout = (
-        "right-censored" if units.layout == "exact" and (lower != upper).any() else units.layout
-    )
+    changed = units.layout == "exact" and (lower != upper).any()
+    layout = "right-censored" if changed else units.layout
     return replace(units, lower=lower, upper=upper, layout=layout)
 
 
@@ -50,9 +49,8 @@ def on_a_grid(attempt: Attempt, sample: Sample) -> Sample:
     if not 0 < step < np.inf or not (exact := sample.lower == sample.upper).any():
         raise InputError(f"--{option} needs a positive step, and exact values to apply it to")
     below = step if rounded is None else step / 2
-    attempt.notes.append(
-        f"A failure at x is read as in (x − {below:g}, x + {step - below:g}].".replace(" + 0]", "]")
-    )
+    top = f"x + {below:g}" if rounded else "x"
+    attempt.notes.append(f"A failure at x is read as in (x − {below:g}, {top}].")
     steps = (sample.lower[exact] - sample.lower[exact][0]) / step
     if np.abs(steps - steps.round()).max() > 0.01:
         attempt.warnings.append(Doubt(f"the failures do not all lie on one grid of {step:g}"))
@@ -70,9 +68,8 @@ def by_specimen(attempt: Attempt, sample: Sample, source: np.ndarray) -> tuple[S
     lower, upper = np.full(len(first), -np.inf), np.full(len(first), np.inf)
     np.maximum.at(lower, specimen, sample.lower)
     np.minimum.at(upper, specimen, sample.upper)
-    clash = (sample.lower > upper[specimen]) | (sample.lower == upper[specimen]) & np.isinf(
-        sample.upper
-    )
+    broke = upper[specimen]
+    clash = np.where(sample.upper == np.inf, sample.lower >= broke, sample.lower > broke)
     cause = "this specimen got through {got:g} here, but failed by {broke:g} in another row"
     refuse_rows(clash, cause, got=sample.lower, broke=upper[specimen])
     attempt.notes.append(f"The {len(sample):,} tests are of {len(first):,} specimens, a row each.")

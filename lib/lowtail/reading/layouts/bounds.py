@@ -36,9 +36,7 @@ def read(attempt: Attempt) -> Units | None:
     clash |= ((meant == "exact") & ~equal) | ((meant == "interval") & equal)
     clash |= left & ~equal & (lower > 0)
     name = attempt.chosen["status"].name
-    attempt.warn_of_rows(
-        clash, f"{name} contradicts the bounds. The bounds are followed; check the row"
-    )
+    attempt.warn_of_rows(clash, f"{name} contradicts the bounds, which are followed")
     moved = survived & at_upper & ~is_open
     lower = np.where(moved, upper, np.where(left & equal, -np.inf, lower))
     return attempt.units("interval", lower, np.where(moved, np.inf, upper))

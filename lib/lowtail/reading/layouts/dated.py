@@ -26,40 +26,28 @@ def read(attempt: Attempt) -> Units | None:
             )
         return None
     chosen, unit = attempt.chosen, options.unit or "days"
-    texts = {
-        part: attempt.text(part) for part in ("start", "end", "as of", "entry") if part in chosen
-    }
+    texts = {p: attempt.text(p) for p in ("start", "end", "as of", "entry") if p in chosen}
     distinct = dict.fromkeys(cell for column in texts.values() for cell in column)
     order = options.date_order or dates.order_of(distinct)
     days = {part: _days(chosen[part], column, order) for part, column in texts.items()}
     start, end = days["start"], days["end"]
     attempt.require(np.isnan(start), f"{chosen['start'].name} is missing. Complete the row")
 
-    running = np.isnan(end)
+    running, no_end = np.isnan(end), f"the end date, {chosen['end'].name}, is missing"
     meant = np.where(running, "right", "exact")
     if "status" in chosen:
         meant = status.of_each_row(attempt)
         failed = np.isin(meant, list(status.FAILED))
-        attempt.require(
-            running & failed, f"the unit failed, but its end date, {chosen['end'].name}, is missing"
-        )
+        attempt.require(running & failed, f"{no_end}, though the unit failed")
     as_of = days["as of"] if "as of" in days else _as_of(attempt, distinct)
     if options.as_of and "as of" not in days:
         refuse_rows(end > np.floor(as_of) + 1 - 1e-9, "it ends after the date of --as-of")
-    how = (
-        f"{chosen['as of'].name} is missing too"
-        if "as of" in days
-        else "no --as-of date says how far it ran"
-    )
-    cause = (
-        f"the end date, {chosen['end'].name}, is missing. The unit may still be running, but {how}"
-    )
+    how = f"{chosen['as of'].name} does not say" if "as of" in days else "no --as-of date says"
+    cause = f"{no_end}. The unit may still be running, but {how} how far it ran"
     attempt.require(running & np.isnan(as_of), cause)
     if "status" not in chosen and not running.any() and not chosen["end"].words & headers.FAILURE:
         doubt = f"every date in {chosen['end'].name} is taken for a failure"
-        attempt.warnings.append(
-            Doubt(f"{doubt}. If some units were only last seen then, add a status")
-        )
+        attempt.warnings.append(Doubt(f"{doubt}. If some were only last seen, add a status"))
     life = (np.where(running, as_of, end) - start) / dates.DAYS_IN[unit]
     refuse_rows(life < 0, "it ends before it starts")
     attempt.notes.append(f"Lives are in {unit} (see --unit).")
@@ -97,13 +85,7 @@ def _choose(attempt: Attempt) -> bool:
             raise InputError("--as-of takes a date, such as 2024-12-31, or a column's name")
         chosen["as of"] = attempt.find(options.as_of)
     attempt.take("entry", [column for column in dated if column.role == "entry"][: len(dated) - 2])
-    attempt.take(
-        "end",
-        ends
-        or [
-            column for column in dated if column.words <= {"end", "date"} and "end" in column.words
-        ],
-    )
+    attempt.take("end", ends or [c for c in dated if c.words - {"date"} == {"end"}])
     attempt.take("start", [c for c in dated if c in attempt.free and c.words & _STARTS])
     rest = [column for column in dated if column in attempt.free]
     if len(rest) == 2 and not {"start", "end"} & chosen.keys():  # the wrong way round is an error
@@ -111,9 +93,8 @@ def _choose(attempt: Attempt) -> bool:
     for part in "start", "end":
         attempt.require_column(part, [column for column in dated if column in attempt.free])
     if not options.as_of:
-        attempt.take(
-            "as of", [c for c in dated if c in attempt.free and c.words & (_SEEN | {"end"})]
-        )
+        last_seen = [c for c in dated if c in attempt.free and c.words & (_SEEN | {"end"})]
+        attempt.take("as of", last_seen)
     attempt.take("count", [column for column in attempt.called("count") if column.is_numeric])
     likely = [c for c in attempt.called("maybe status") if c.looks_like_status]
     attempt.take("status", [c for c in attempt.called("status") if not c.is_dated] or likely)

@@ -34,9 +34,8 @@ def read(attempt: Attempt) -> Units | None:
         # With one unit to a row, gaps are expected. In lists side by side they are lost values.
         gaps = np.isnan(value) & (np.arange(len(value)) < rows.max(initial=0))
         if not np.isnan(attempt.numbers("failures") + attempt.numbers("survivors")).all():
-            attempt.warn_of_rows(
-                gaps, f"a missing value in {attempt.chosen[part].name} is left out"
-            )
+            name = attempt.chosen[part].name
+            attempt.warn_of_rows(gaps, f"a missing value in {name} is left out")
     return Units("lists", *map(np.concatenate, zip(*parts)))
 
 

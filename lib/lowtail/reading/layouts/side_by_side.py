@@ -37,11 +37,8 @@ def lists_in(columns: list[Column]) -> list[Column]:
     """The lists, if the table holds nothing but row numbers and lists with no gap in them."""
     lists = [column for column in columns if column.filled and not column.counts_up]
     unbroken = (c.is_measured and not "".join(c.head[len(c.filled) :]).strip() for c in lists)
-    return (
-        lists
-        if len(lists) > 1 and all(unbroken) and not any(c.role == "status" for c in lists)
-        else []
-    )
+    no_status = all(column.role != "status" for column in lists)
+    return lists if len(lists) > 1 and all(unbroken) and no_status else []
 
 
 def arranged(table: Table, columns: list[Column], options: ReadOptions) -> Table:
@@ -65,9 +62,8 @@ def arranged(table: Table, columns: list[Column], options: ReadOptions) -> Table
         filled = np.flatnonzero([bool(cell.strip()) for cell in table.column(column.j)])
         if len(filled) and (foot := filled[-1]) < len(table.rows) - 1:
             note = f"{column.name} is read to its foot, at line {table.lines[foot]}."
-            return replace(
-                table.keep(np.arange(len(table.rows)) <= foot), notes=[*table.notes, note]
-            )
+            table = table.keep(np.arange(len(table.rows)) <= foot)
+            return replace(table, notes=[*table.notes, note])
     return table
 
 

@@ -51,10 +51,8 @@ def readings_of(codes: Sequence[str]) -> list[Offer]:
 def names_causes(codes: Collection[str]) -> bool:
     """Whether there is a word for survivors, and several others that are no status."""
     known = spelt_out(codes)
-    return (
-        bool(set(known.values()) & SURVIVED)
-        and len(set(codes) - known.keys() - flags_in(codes)) > 1
-    )
+    others = set(codes) - known.keys() - flags_in(codes)
+    return bool(SURVIVED.intersection(known.values())) and len(others) > 1
 
 
 def spelt_out(codes: Collection[str]) -> dict[str, str]:
@@ -86,11 +84,8 @@ def _meanings(attempt: Attempt, cells: Sequence[str]) -> dict[str, str]:
     column = attempt.chosen["status"]
     codes = {cell: code(cell) for cell in dict.fromkeys(cells)}
     present = set(codes.values()) - {""}
-    given, known, flags = (
-        told(column.header, attempt.options),
-        spelt_out(present),
-        flags_in(present),
-    )
+    given = told(column.header, attempt.options)
+    known, flags = spelt_out(present), flags_in(present)
     if column.is_dated:  # a date of failure
         known |= {spelt: "failed" for cell, spelt in codes.items() if is_date(cell)}
     if column is attempt.mode:

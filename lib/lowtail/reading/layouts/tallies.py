@@ -117,9 +117,7 @@ def _followed(
     start = np.append(-np.inf, value[:-1]) if layout == "cohort" else value
     tested = failed + rest
     if len(value) > 2 and np.ptp(tested) == 0 and (np.diff(failed) >= 0).all():
-        attempt.notes.append(
-            "Every row has the same total, so the failures are read as cumulative."
-        )
+        attempt.notes.append("Every row has the same total, so failures are read as cumulative.")
         return start, np.diff(failed, prepend=0), np.append(np.zeros(len(value) - 1), rest[-1])
     still_running = len(value) > 2 and (rest[:-1] == tested[1:]).all()
     if "tested" not in attempt.chosen and not still_running:

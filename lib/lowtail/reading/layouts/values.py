@@ -15,9 +15,7 @@ def read(attempt: Attempt) -> Units:
     _choose(attempt)
     column, options = attempt.chosen["value"], attempt.options
     texts, marks = without_marks(attempt.text("value"))
-    classes = (
-        [cells.class_ends(text) or (text, text) for text in texts] if column.is_classes else []
-    )
+    classes = [cells.class_ends(text) or (text, text) for text in texts if column.is_classes]
     hint = "; a censored value may be written <5, >5 or 5+"
     value = cells.numbers(column.name, [high for _, high in classes] or texts, attempt.mark, hint)
     if np.isinf(value).any():
@@ -38,9 +36,7 @@ def read(attempt: Attempt) -> Units:
         marked = np.array(marks)
         said = np.where(np.isin(meant, list(status.SURVIVED)), "right", "left")
         clash = (marked != "") & (marked != said) & ("status" in attempt.chosen)
-        attempt.warn_of_rows(
-            clash, "the status contradicts the mark on the value, which is followed"
-        )
+        attempt.warn_of_rows(clash, "the status contradicts the value's mark, which is followed")
         meant = np.where(marked != "", marked, meant)
         layout = "right-censored" if layout == "exact" else layout
         attempt.notes.append("Marks: <x is left-censored at x; >x, x+ and x* survived x.")
@@ -98,11 +94,8 @@ def _choose_the_value(attempt: Attempt) -> None:
         rivals = [c for c in others if c is not value and not c.counts_up and not c.is_flag]
         rivals = [c for c in rivals if len(c.codes) >= len(value.codes) and not c.is_named_a_count]
         if not (_is_a_condition(attempt, value, rivals) or "date" in value.words):
-            if (
-                rivals
-                and "status" not in attempt.chosen
-                and value.words - headers.UNITS == {"time"}
-            ):
+            only_time = value.words - headers.UNITS == {"time"}
+            if rivals and only_time and "status" not in attempt.chosen:
                 doubt = f"{value.name} is read as the value, but {attempt.listed(rivals)} may be"
                 attempt.warnings.append(Doubt(doubt, ({"value": c.key} for c in rivals)))
             return
@@ -116,11 +109,7 @@ def _choose_the_value(attempt: Attempt) -> None:
         offers += [{"lower": first, "upper": last}] * bool(overlap)
     if lists_in(attempt.columns):
         offers.insert(0, {"layout": "groups" if any(attempt.table.names) else "values"})
-    cause = (
-        f"the values could be in {attempt.listed(candidates)}"
-        if candidates
-        else "no column holds values"
-    )
+    cause = f"the values could be in {attempt.listed(candidates) or 'no column'}"
     dates = " (a life needs a start date and an end date)" * any(c.is_dated for c in attempt.free)
     raise Doubt(f"{cause}{dates}; --value names their column", offers)
 

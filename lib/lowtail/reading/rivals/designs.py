@@ -75,9 +75,8 @@ def _limits(
         return
     if not has_status and _stands_out(ties):
         cause = f"{ties[0]:,.0f} values are tied at the bottom, which may be a limit of detection"
-        offers = _flags_of(attempt, source[sample.upper == low]) or [
-            {"censor_below": f"{low:.12g}"}
-        ]
+        flags = _flags_of(attempt, source[sample.upper == low])
+        offers = flags or [{"censor_below": f"{low:.12g}"}]
         yield Doubt(cause, offers)
     if has_status and len(values) > 1:
         # With several limits of detection, only the lowest lies below all that was measured.
@@ -105,32 +104,21 @@ def _flags_of(attempt: Attempt, rows: np.ndarray) -> list[Offer]:
         texts = attempt.table.column(column.j)
         flag, *more = {code(texts[row]) for row in rows}
         if flag and not more and len(column.codes) + column.has_gaps == 2 and not column.is_numeric:
-            offers.append(
-                {"status": column.number, "left": [flag], "failed": ["blank"] * column.has_gaps}
-            )
+            blank = ["blank"] if column.has_gaps else []
+            offers.append({"status": column.number, "left": [flag], "failed": blank})
     return offers
 
 
 def _repeated_tests(attempt: Attempt, sample: Sample, source: np.ndarray) -> Iterator[Doubt]:
     """Names that repeat, with a load that rises until the one failure."""
-    if (
-        attempt.specimen
-        or "status" not in attempt.chosen
-        or len(sample) > 1000
-        or source.max() >= 1000
-    ):
+    if attempt.specimen or "status" not in attempt.chosen or sample.n_failures < 2:
         return
-    for column in attempt.free:
+    for column in attempt.free if source.max() < len(attempt.columns[0].head) else ():
         names = np.array(column.head)[source]
         order = np.argsort(names, kind="stable")
         again = names[order][1:] == names[order][:-1]
         rising = (np.diff(sample.reach[order]) > 0) & (sample.upper[order][:-1] == np.inf)
-        if (
-            again.sum() > 1
-            and rising[again].all()
-            and sample.n_failures > 1
-            and len(set(names)) > 2
-        ):
+        if again.sum() > 1 and rising[again].all() and len(set(names)) > 2:
             cause = f"names repeat in {column.name} as the values rise, as if tested again"
             yield Doubt(cause, [{"specimen": column.key}], guess=True)
 
@@ -150,9 +138,8 @@ def _about_the_count(attempt: Attempt) -> Iterator[Doubt]:
     if not value or not count or attempt.options.has_codes or "count" not in guessed:
         return
     if count.words & {"frequency", "freq"} and len(count.codes) == 1 and not count.is_flag:
-        yield Doubt(
-            f"{count.name} is read as a count, but may be a setting", [{"ignore": [count.number]}]
-        )
+        cause = f"{count.name} is read as a count, but may be a setting"
+        yield Doubt(cause, [{"ignore": [count.number]}])
     # Where at most one unit of each group failed, the number of failures looks like a status.
     groups = len(value.codes) == len(attempt.table.rows) > 2 and count.values.min() >= 5
     if groups and flag and flag.is_flag and flag.words & headers.CASUALTIES:

@@ -114,6 +114,8 @@ class FailureModes(Tabular):
         values = np.concatenate(parts)
         values = values[~np.isnan(values).any(axis=1)].T
         tail = tails(level, side)
+        if min(each.sample.n_failures for each in self._every) < 10:
+            notes.append("with under 10 failures in a mode, limits for all modes are too narrow")
         limits, rule = apply_rule(np.atleast_1d(estimate), values, "bc", tail, None, notes)
         lower, upper = map(target.shaped, within_range(limits, target, peaks[0].family, notes))
         return Interval(estimate, lower, upper, rule, level, side, target, announce(notes))

@@ -13,8 +13,8 @@ from lowtail.base.display import cell
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.inference.fitting import Fit
 
-CHANCE = 0.01
-"""That a clean sample has a row so far out, on one side."""
+CHANCE = 0.04
+"""At most, that a clean sample has a row so far out on one side."""
 MOVED = 0.1
 """A row drives the answer if it moves it by this share."""
 FEWEST = 6

@@ -53,7 +53,7 @@ def plan(asked: Namespace, reading: dict[str, Any], progress: Progress) -> tuple
     basis = (
         f"These figures rest on the {FAMILIES[guess.family].title} family, with the median "
         f"{cell(guess.quantile(0.5))} and sigma {cell(guess.sigma)}. A design limit that needs no "
-        f"family takes {counted:,} units."
+        f"family takes {counted:,} units, tested to failure."
     )
     loads = ["Loads: " + ", ".join(f"{load:g}" for load in chosen.loads)] if chosen.loads else []
     tables = _table("units", by_size), _table("if the truth has", if_out)

@@ -19,11 +19,12 @@
 # and more data can make it worse. A limit found by counting needs no family, and is usually lower.
 # It does need enough units, and the rule that stands in for it in a small sample can be fooled by a
 # few flawed parts. Both kinds of limit go wrong when units come in groups that are alike, such as
-# bone from one donor. The fitted one can be widened, which mends most of that.
+# bone from one donor, and both can be adjusted for that. One rule chooses among them, and gives the
+# number to write down, or says that the data support none.
 #
 # **You will learn** how to check a family and why passing is not enough, how to bound a quantile
-# without a family and what that costs, how to allow for shared donors, and what a test with no
-# failures can show.
+# without a family and what that costs, how to allow for shared donors, what a test with no failures
+# can show, and how `lt.design_limit` chooses.
 
 # %% tags=["parameters"]
 studies = "check"  # "read" the stored studies, "check" their beginnings too, or "run" them whole
@@ -105,9 +106,8 @@ check
 
 # %% [markdown]
 # Hardly any Weibull sample fits so badly. The table also names the stress at which fit and data
-# differ most, with the failures found and expected by then. (The check takes the specimens to be
-# independent. Ours share donors, so the evidence is weaker than the p-value says; we come back to
-# that.) Would another family do better?
+# differ most, with the failures found and expected by then. (This check took the specimens to be
+# independent. Ours share donors, and we come back to that.) Is the fault the Weibull's alone?
 
 # %%
 p_values = {f: lt.fit(sample, f).check(rng=rng).p_value for f in ("lognormal", "normal")}
@@ -115,7 +115,9 @@ assert max(p_values.values()) < 0.02
 pd.Series(p_values, name="p-value").to_frame()
 
 # %% [markdown]
-# Neither of these does. We need a bound that does not ask which family it is.
+# These two fail as well. Had one passed, that would have been no reason to switch to it. A family
+# picked because it passes has still been tested mostly in the middle of the data, and its tail is
+# still a guess. We need a bound that does not ask which family it is.
 #
 # ## A bound from counting
 #
@@ -179,7 +181,8 @@ specimen bore {stress.median():.0f}. It is not an estimate, and does not say tha
 hundred breaks at {cautious.lower:.1f} MPa. It says that **these data cannot vouch for any useful
 stress at 1% risk**. One specimen of {sample.n} did break at {stress.min():.1f} MPa, so the quantile
 may well be that low, and a bound must be lower still. Even this bound rests on its assumption,
-which a *weak subpopulation*, a separate group such as damaged specimens, would break.
+which a *weak subpopulation*, a separate group such as damaged specimens, would break. These data
+seem to hold one, so this number is no design limit either.
 """)
 
 # %% [markdown]
@@ -719,6 +722,66 @@ take its 95% as approximate.
 """)
 
 # %% [markdown]
+# ### Count with fewer values
+#
+# The widened bound still rests on the Weibull, which the skull data reject. To allow for the donors
+# without a family, we ask how many independent values the sample is worth, and count with so many.
+#
+# First we measure how alike a donor's specimens are. Replace each stress by its *normal score*: the
+# value that has the same place in a standard normal distribution. Scores depend only on the ranks,
+# so no family comes in. Then find their variance within donors, and between the donors' means.
+
+# %%
+scores = pd.Series(stats.norm.ppf((stress.rank() - 0.5) / sample.n))
+donor_mean = scores.groupby(donor).transform("mean")
+within = np.sum((scores - donor_mean) ** 2) / (sample.n - G)
+between = np.sum((donor_mean - scores.mean()) ** 2) / (G - 1)
+
+# %% [markdown]
+# This is an *analysis of variance*. If donors did not matter, `between` would be about equal to
+# `within`. Its excess, divided by a typical donor's number of specimens, is the variance that the
+# donors add. Their share of the whole variance is $\rho$, the *correlation* of two specimens from
+# one donor.
+
+# %%
+typical = (sample.n - sample.n / effective) / (G - 1)
+added = max(0, between - within) / typical
+rho = added / (added + within)
+
+# %% [markdown]
+# The average specimen belongs to a donor who gave $m = \sum n_g^2 / n$. Their likeness multiplies
+# the variance of a mean by $1 + (m - 1)\rho$, so the **effective number of values** is
+#
+# $$k = \frac{n}{1 + (m - 1)\rho}.$$
+#
+# With $\rho = 0$ that is every specimen. With $\rho = 1$ it is $G^*$, the effective number of
+# donors.
+
+# %%
+worth = round(sample.n / (1 + (np.sum(PER_DONOR**2) / sample.n - 1) * rho))
+print(f"the correlation is {rho:.2f}, so the {sample.n} values are worth {worth}")
+
+# %% [markdown]
+# Now take $k$ evenly spaced quantiles of the data, at the risks $i/(k + 1)$, and count as if they
+# were the sample. (NumPy calls this way of placing quantiles `"weibull"`, but it assumes no
+# family.) `lt.tail_bound` does the same when it is given `clusters=`.
+
+# %%
+thinned = np.quantile(stress, np.arange(1, worth + 1) / (worth + 1), method="weibull")
+with_donors = lt.tail_bound(sample, 0.1, clusters=donor)
+assert np.isclose(with_donors.lower, lt.tail_bound(lt.Sample.exact(thinned), 0.1).lower)
+with_donors
+
+# %%
+without_donors = lt.tail_bound(sample, 0.1).lower
+assert with_donors.lower < min(without_donors, together.lower)
+nb.say(f"""
+This bound, {with_donors.lower:.1f} MPa, allows for the donors and needs no family. Counting without
+the donors gave {without_donors:.1f}, and the widened Weibull {together.lower:.1f}. Like the
+widening it is an approximation, and it does not serve for clusters with survivors among them.
+""")
+
+# %% [markdown]
 # ## A test with no failures
 #
 # Ten parts run for 500 hours, and none fails. That is good news, but no family can be fitted to it:
@@ -780,23 +843,81 @@ the time, not 5%. So try the whole range of plausible shapes, and report the low
 """)
 
 # %% [markdown]
-# ## What to do
+# ## The number to write down
 #
-# | Situation | Use | It still assumes |
-# |---|---|---|
-# | Long experience supports the family | The calibrated bound, and `fit.check` | The family |
-# | It does not, and there are units enough to count | `lt.tail_bound` | Independent units |
-# | There are too few to count | `lt.tail_bound`, or test more | Also no weak subpopulation |
-# | Specimens share donors or batches | `clusters=` | The family, and independent donors |
-# | Nothing failed, and too few were tested | `shape=`, over a range | A Weibull in that range |
+# We now have several bounds. To choose among them after seeing which is highest would undo their
+# 95%, so the choice must be made by a rule. `lt.design_limit` takes the first row that applies, and
+# its answer is the **design limit**.
 #
-# Report the bound without a family beside the fitted one, whatever the check says. The gap between
-# them is the part of your limit that rests on the family and not on the data.
+# | The data | The design limit |
+# |---|---|
+# | You give a shape, or a regression (notebook 10) | That model's bound |
+# | Enough units to count | The bound from counting |
+# | Too few, and the family passes its check | The lower of its bound and Hanson–Koopmans |
+# | Too few, and it fails with a lighter low tail | Hanson–Koopmans |
+# | Too few, and it fails with a heavier low tail | None |
 #
-# No row fits the skull data, which have both a doubtful family and shared donors. None of these
-# bounds allows for both at once, so there even the lowest of them has no assured 95%. Our studies
-# are also all of *complete* samples, in which every value is seen: censoring hides more of the
-# data, and was not tried here.
+# A *heavier* low tail has more early failures than the family allows, and a *lighter* one has
+# fewer. The first row rests wholly on the model that you chose. The others come from what we saw.
+# Counting kept its promise in every population, so it goes first. Passing the check proved little,
+# so the family may lower the limit, but never raise it. And a heavy tail may be the sign of a weak
+# subpopulation, which is just where Hanson–Koopmans fails.
+#
+# For the 10% quantile of the skull data there are values enough to count, even with the donors.
+
+# %%
+skull_limit = lt.design_limit(sample, 0.1, clusters=donor, rng=seed)
+assert skull_limit.lower == with_donors.lower
+skull_limit
+
+# %% [markdown]
+# For the 1% quantile there are too few. The check, which now allows for the donors too, finds a
+# heavy low tail. So the last row applies, and the library says what it would take to get a limit.
+
+# %%
+assert fit.check(clusters=donor, rng=seed).heavier
+try:
+    lt.design_limit(sample, 0.01, clusters=donor, rng=seed)
+except lt.NoEstimateError as error:
+    print(error)
+
+# %% [markdown]
+# Neither of the two numbers that we found for this quantile should be written down. The answer is
+# that these data set no limit at 1%.
+#
+# The ball bearings of notebook 07, each run until it failed, show the middle row. They are too few
+# to count at 10%, and the Weibull passes its check. So we find both bounds, and take the lower.
+
+# %%
+bearings = lt.Sample.exact(pd.read_csv(nb.data("real/ball_bearing.csv"))["million_revolutions"])
+assert bearings.n < needed[0.1] and not lt.fit(bearings).check(rng=seed).rejects()
+by_weibull = lt.fit(bearings).interval(TENTH, "calibrated", side="lower", rng=seed).lower
+by_shape = lt.tail_bound(bearings, 0.1).lower
+print(f"Weibull {by_weibull:.1f}, and Hanson–Koopmans {by_shape:.1f} million revolutions")
+
+# %%
+bearing_limit = lt.design_limit(bearings, 0.1, rng=seed)
+assert bearing_limit.lower == min(by_weibull, by_shape)
+bearing_limit
+
+# %%
+unseen = 1 - 0.05 ** (1 / bearings.n)
+assert f"up to {unseen:.0%}" in bearing_limit.assumes
+nb.say(f"""
+The {unseen:.0%} in that caption is the counting argument again. A weak group that makes up so much
+of the population is missed by all {bearings.n} units in 5% of samples, and a smaller one more
+often. Only more tests, or knowledge of how the parts are made, can rule it out.
+""")
+
+# %% [markdown]
+# Write down the design limit together with its sentence, which says what it rests on. Give
+# `clusters=` whenever specimens share donors or batches. If you give a shape, try the whole of its
+# plausible range. If the check fails, keep the rule's answer, and do not look for a family that
+# passes.
+#
+# Our studies here were of single bounds, and of *complete* samples, in which every value is seen.
+# The page of [error rates](../docs/error-rates.md) has the measured rates of the rule as a whole,
+# with censoring and with donors too.
 #
 # ## Exercises
 #

@@ -22,9 +22,9 @@
 # allows for a wrong formula beyond the conditions tested.
 #
 # **You will learn** to fit and check a regression for censored data, to *extrapolate* with it
-# beyond the conditions tested, to compare two groups, and to tell a band for one point of a curve
-# from a band for all of it. The [primer](00_primer.ipynb) and
-# [notebook 07](07_which_interval.ipynb) have the background.
+# beyond the conditions tested, to compare two groups, to tell a band for one point of a curve from
+# a band for all of it, and why the cause of a failure is no covariate. The
+# [primer](00_primer.ipynb) and [notebook 07](07_which_interval.ipynb) have the background.
 
 # %% tags=["parameters"]
 injury_file = ""  # your own injury tests, a row for each; "" takes the synthetic ones
@@ -34,7 +34,7 @@ outcome_column = "injured"  # 1 or 0, or a count or grade of injuries
 injured_from = 1  # the least outcome that counts as an injury
 leave_out = []  # rows of that file to set aside; the first row under the header is 1
 ages = [30, 75]  # where to draw the injury curve
-n_resamples = 999  # simulated samples behind each calibrated interval, band and check
+n_resamples = 999  # simulated samples behind each calibrated interval, band, check and test
 studies = "check"  # "read" the stored study, "check" its beginning too, or "run" it whole
 seed = 0
 
@@ -174,13 +174,14 @@ nb.show("fluid_residuals_and_pooled")
 # *Probability plots.* The residuals follow their line, and the pooled lives bend away from theirs.
 # To judge a bend, `check` simulates samples from the fit, and counts how often they stray as far,
 # with most weight on the low tail. That share is its p-value. `test_spread` asks whether a separate
-# $\sigma$ for each voltage would raise the likelihood by more than chance would.
+# $\sigma$ for each voltage would raise the likelihood by more than chance would. It too
+# simulates, for a reason that we come to with the mice below.
 
 # %%
 p_values = {
     "the pooled lives are Weibull": pooled.check(**simulation).p_value,
     "the residuals are Weibull": model.at(kv=32).check(**simulation).p_value,
-    "the voltages share one σ": model.test_spread(fluid["kv"]).p_value,
+    "the voltages share one σ": model.test_spread(fluid["kv"], **simulation).p_value,
 }
 assert [p < 0.05 for p in p_values.values()] == [True, False, False]
 pd.Series(p_values).to_frame("p-value").round(4)
@@ -278,17 +279,25 @@ pd.DataFrame(ratios, index=["onset time, germ-free ÷ conventional", "95% lower"
 # likelihood is far from symmetric. `test` asks the same question by refitting without the group,
 # and measuring how far the log-likelihood falls. Its p-value is the chance of so large a fall if
 # the groups were alike.
+#
+# In a large sample, twice that fall has the *chi-squared* distribution, whose mean is the number of
+# coefficients left out. In a small one it tends to be larger, so that chance is too often taken for
+# an effect. Given `n_resamples`, the test simulates samples in which the groups are alike, finds
+# how many times too large their mean fall is, and divides ours by that factor. This is *Bartlett's
+# correction*. It matters most for groups of a few units, and the mice are many.
 
 # %%
 assert shifts["wald"].covers(0) and not shifts["likelihood"].covers(0)
+plain, corrected = by_group.test("group"), by_group.test("group", **simulation)
+one_spread = by_group.test_spread(mice["group"], **simulation)
 nb.say(
-    f"That the groups do not differ has p = {by_group.test('group').p_value:.2f}. That they share "
-    f"one σ has p = {by_group.test_spread(mice['group']).p_value:.2f}."
+    f"That the groups do not differ has p = {corrected.p_value:.3f}, or {plain.p_value:.3f} "
+    f"without the correction. That they share one σ has p = {one_spread.p_value:.2f}."
 )
 
 # %% [markdown]
 # So there is some evidence of earlier tumours in germ-free mice, with little to say how much
-# earlier. The p-value rests on a large-sample approximation, and on the Weibull. What would pooling
+# earlier. The p-value rests on the Weibull, and on the mice being independent. What would pooling
 # have said? The *risk* is the share of mice whose tumour has begun by a given day.
 
 # %%
@@ -323,6 +332,30 @@ nb.show("mice_by_group_and_pooled")
 # For the fluid, pooling made the spread too large. Here it makes it smaller. It cannot be counted
 # on to err on the safe side.
 #
+# ### When units share a donor
+#
+# Units that come in *clusters*, such as the specimens of one donor, are not independent. A test
+# that ignores this can take a few unusual donors for an effect. Given `clusters=`, `test` and
+# `test_spread` use the jackknife of [notebook 09](09_when_the_model_is_wrong.ipynb) instead: they
+# refit without each cluster in turn, and judge the effect by how much it moves. In that notebook's
+# skull data, each donor's code begins with two letters. Does strength differ with those letters?
+
+# %%
+skull = pd.read_csv(nb.data("real/skull_tension.csv"))
+skull["letters"] = skull["donor_id"].str[:2]
+by_letters = lt.regression(lt.Sample.exact(skull["failure_stress_mpa"]), "letters", skull)
+ignoring = by_letters.test("letters", **simulation).p_value
+allowing = by_letters.test("letters", clusters=skull["donor_id"]).p_value
+
+# %%
+assert ignoring < allowing
+nb.say(
+    f"Taken as {len(skull)} independent specimens, they give p = {ignoring:.2f}. Taken as "
+    f"{skull['donor_id'].nunique()} donors, they give p = {allowing:.2f}, and that is the one to "
+    "report. The letters belong to the donor, so only more donors can tell us much more about them."
+)
+
+# %% [markdown]
 # ## An injury curve by age
 #
 # In an impact test, a subject receives one *stimulus*, such as a deflection of the chest, and is
@@ -698,6 +731,101 @@ nb.say(
 # The likelihood ratio is better balanced, and the calibrated interval is near the promise on both
 # sides. All this is for the 10% quantile, with the right family and the right formula. The three
 # formulas for the fluid showed how much rests on that.
+#
+# ## Failure modes
+#
+# A unit may be able to fail in several ways, called *failure modes*, and a file often records which
+# one it was. That column looks like a covariate, but it is not one. A covariate is known before the
+# test. The mode is a result of the test, and a survivor has none.
+#
+# **These pumps are synthetic**, so that we know the truth. Each has two hidden lives: that of its
+# seal, which may leak at any age, and that of its bearing, which wears out. We see only the shorter
+# one, and its mode. The test stops at 1,000 hours.
+
+# %%
+MODES = {"seal": stats.weibull_min(0.7, scale=8000), "bearing": stats.weibull_min(4, scale=1000)}
+luck = np.random.default_rng(0)
+parts = pd.DataFrame({name: life.rvs(500, random_state=luck) for name, life in MODES.items()})
+hours = parts.min(axis=1).clip(upper=1000)
+mode = parts.idxmin(axis=1).where(hours < 1000, "survived")
+mode.value_counts().to_frame("synthetic pumps")
+
+# %% [markdown]
+# When a bearing fails, we learn that the seal had lasted so far. For the seal, that pump is a
+# survivor, censored at that age. So each mode's fit takes *every* pump, and counts only its own
+# failures. `lt.failure_modes` makes these fits, and we check the seal's against our own.
+
+# %%
+pumps = lt.Sample.right_censored(hours, mode != "survived")
+modes = lt.failure_modes(pumps, mode)
+seal = lt.fit(lt.Sample.right_censored(hours, mode == "seal"))
+assert np.isclose(seal.quantile(0.1), modes.fits["seal"].quantile(0.1))
+modes
+
+# %% [markdown]
+# The first tempting mistake is to treat the modes as groups, and fit each one's failures alone.
+# Here is the 10% life of each part, in hours, found both ways.
+
+# %%
+own_lives = {
+    "truth": {m: MODES[m].ppf(0.1) for m in MODES},
+    "every pump": {m: modes.fits[m].quantile(0.1) for m in MODES},
+    "failures only": {m: lt.fit(lt.Sample.exact(hours[mode == m])).quantile(0.1) for m in MODES},
+}
+pd.DataFrame(own_lives).round().rename_axis(columns="synthetic pumps")
+
+# %%
+short = {m: own_lives["failures only"][m] / own_lives["truth"][m] for m in MODES}
+assert short["seal"] < 0.25 and short["bearing"] < 1
+nb.say(
+    f"By themselves, the seal's failures give {short['seal']:.0%} of its true 10% life. They are "
+    "the seals that failed soonest, and all the seals that lasted have been thrown away. More "
+    "pumps would not mend that."
+)
+
+# %% [markdown]
+# A pump survives only if both its parts do. If the modes act independently, their chances of
+# surviving multiply, so the risk from both together is
+#
+# $$F(t) = 1 - \bigl(1 - F_\text{seal}(t)\bigr)\bigl(1 - F_\text{bearing}(t)\bigr).$$
+#
+# The second mistake is to pool: to ignore the modes, and fit one Weibull to all the pumps. We add
+# that fit to the library's plot of the modes.
+
+# %%
+one_weibull, span_of_test = lt.fit(pumps), np.linspace(0, 1000, 200)
+ax = plots.mode_curves(modes, xlabel="age (hours; synthetic pumps)", **simulation)
+ax.plot(span_of_test, one_weibull.cdf(span_of_test), ":", color=RED, lw=2, label="pooled Weibull")
+ax.legend(loc="upper left")
+nb.show("failure_modes")
+
+# %% [markdown]
+# *The risk from each mode, and from both.* A dashed curve is the risk that a mode would bring if it
+# were the only one. Seals cause the early failures, and bearings the late ones. The curve for both
+# follows the grey steps, which use no model. Its band comes from refitting with fractional random
+# weights (FRW, [notebook 05](05_frw_bearing_cage.ipynb)). One Weibull has only one shape, so it
+# cannot follow both parts of the curve. What does that do to the low tail? We find the 1% life both
+# ways, and ask the true model what share of pumps fail by then.
+
+
+# %%
+def true_pump_risk(age):
+    return 1 - MODES["seal"].sf(age) * MODES["bearing"].sf(age)
+
+
+# %%
+first = {"by mode": modes.value(lt.Quantile(0.01)), "pooled": one_weibull.quantile(0.01)}
+assert true_pump_risk(first["pooled"]) > 0.02 > true_pump_risk(first["by mode"])
+for name, age in first.items():
+    print(f"{name}: a 1% life of {age:.0f} hours, when the true risk is {true_pump_risk(age):.1%}")
+
+# %% [markdown]
+# Pooling promises too long a life, because the many worn bearings steepen its curve. Both numbers
+# are only estimates. The one to write down is notebook 09's design limit, which
+# `modes.design_limit(0.01)` gives for all the modes together.
+#
+# The data cannot show whether the modes are independent, since no pump reveals both its lives. That
+# matters most if you read a dashed curve as the risk that would remain with the other mode cured.
 #
 # ## Exercises
 #

@@ -46,6 +46,7 @@ lab: $(READY) ## Open the notebooks in JupyterLab
 bench: $(READY) ## Measure speed and memory, beside R where it is installed
 	$(BIN)/python tests/benchmarks/bootstrap.py
 	$(BIN)/python tests/benchmarks/turnbull.py
+	$(BIN)/python tests/benchmarks/slow_paths.py
 
 rates: $(READY) ## Measure the error rates of docs/error-rates.md
 	$(BIN)/python tests/benchmarks/whole_way.py

@@ -91,3 +91,9 @@ def test_the_quick_paths_agree_with_one_fit_at_a_time(family, covariates):
         rows = lt.Sample(sample.lower, sample.upper, weight)
         alone = lt.regression(rows, "C(k)", {"k": level}, family).at(k=0)
         assert found == pytest.approx(alone.quantile(0.1), rel=2e-6)
+
+
+def test_loads_that_differ_only_by_rounding_error_are_one_load():
+    loads = [260, 280 * (1 - 1e-15), 280 * (1 + 1e-15), 300]
+    with pytest.raises(lt.NoEstimateError, match="one value fits every row"):
+        lt.fit(lt.Sample.current_status(loads, [0, 1, 0, 1]))

@@ -67,7 +67,8 @@ def screen(batch: Batch, known_spread: bool = False) -> np.ndarray:
     found = np.zeros(len(batch), dtype=np.int8)
     if not known_spread:
         found[one_sided & ~rising & (batch.covariates == 0)] = Status.FALLING_RISK
-        found[(floor <= top) & ~open_tie] = Status.ONE_VALUE
+        # Loads that were worked out step by step differ in their last digits, yet are one load.
+        found[(floor <= top + 1e-10 * one_sided) & ~open_tie] = Status.ONE_VALUE
     found[floor == -np.inf] = Status.NO_SURVIVOR
     found[top == np.inf] = Status.NO_FAILURE
     status[doubtful] = found

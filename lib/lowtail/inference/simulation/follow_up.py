@@ -57,7 +57,9 @@ def follow_up_of(bounds: Bounds, count: np.ndarray) -> FollowUp | None:
         return FollowUp(entry, time, survived, None)
     if exact.any():
         left = from_entry & ~survived & ~exact
-        if not (exact | survived | left).all() or _are_limits(time[left], time[exact], time[survived]):
+        if not (exact | survived | left).all() or _are_limits(
+            time[left], time[exact], time[survived]
+        ):
             return None
         return FollowUp(entry, time, ~exact, None, exact.sum() / (~survived).sum())
     if (survived | from_entry).all():

@@ -1,0 +1,60 @@
+"""Two costs that grow easily, each beside its plain case. The samples are simulated."""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import lowtail as lt
+from bootstrap import REPLICATES, in_turns, seconds, timer
+
+rng = np.random.default_rng(0)
+
+
+def interval_rows(rows, family):
+    """An FRW refit of interval rows ÷ one of as many current-status rows."""
+    value, load = rng.normal(350, 60, rows), rng.uniform(250, 450, rows)
+    lower = value - rng.uniform(5, 40, rows)
+    samples = {
+        "current status": lt.Sample.current_status(load, value <= load),
+        "interval": lt.Sample(lower, lower + 45),
+    }
+    timers = {
+        name: timer(partial(lt.bootstrap, lt.fit(sample, family), rng=0), REPLICATES)
+        for name, sample in samples.items()
+    }
+    rounds = in_turns(timers, dict.fromkeys(timers, REPLICATES))
+    return (rounds["interval"] / rounds["current status"]).median()
+
+
+def report(levels, folder):
+    """Seconds for a report on 1,000 right-censored rows: with no covariate, and with one."""
+    lot = rng.permutation(np.arange(1000) % levels)
+    life = 100 * np.exp(rng.normal(0, 0.2, levels))[lot] * rng.weibull(3, 1000)
+    frame = pd.DataFrame({"hours": np.minimum(life, 130).round(2), "failed": 1 * (life < 130)})
+    frame.assign(lot=[f"L{k}" for k in lot]).to_csv(path := folder / "lots.csv", index=False)
+
+    def run(*options):
+        out = folder / f"{levels}{options[0]}"
+        command = [sys.executable, "-m", "lowtail", "report", path, "--out", out, *options]
+        return seconds(partial(subprocess.run, command, check=True, capture_output=True), 1)
+
+    return run("--ignore", "lot"), run("--covariate", "lot")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        for rows in 20, 50, 200:
+            ratios = (
+                f"{name} {interval_rows(rows, name):.2f}" for name in ("weibull", "lognormal")
+            )
+            print(f"Interval / current-status refit, {rows} rows:", ", ".join(ratios))
+    with TemporaryDirectory() as folder:
+        for levels in 60, 100:
+            plain, took = report(levels, Path(folder))
+            print(f"Report, {levels} levels: {took:.1f} s, {took / plain:.1f} times {plain:.1f} s")

@@ -92,6 +92,8 @@ for part, ending in each_part():
     curve.draw(xlabel, plt.gca())
     nb.show(f"figure_3_risk_curve{ending}")
     display(wording.Text(curve.notes()))
+if read_options.get("mode"):
+    tables.append(risk_curve.of_all_modes(answer))
 if tables:
     nb.save("risk_curve", pd.concat(tables))
 
@@ -120,7 +122,7 @@ plots.event_plot(reading.sample, xlabel=xlabel)
 nb.show("figure_1_data")
 
 # %% [markdown]
-# *The data.* Each line is a row of the file. A grey stretch is known to have been survived. A
+# *The data.* Each line is a row of the sample. A grey stretch is known to have been survived. A
 # cross is an exact failure, and a dotted stretch holds a failure somewhere along it.
 #
 # ## The fit

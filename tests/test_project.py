@@ -142,3 +142,12 @@ def test_the_readme_gives_the_coverage_of_the_stored_study():
     covered = 100 * (1 - (rows["above"] + rows["below"]) / rows["answered"])
     readme, ours = (ROOT / "README.md").read_text("utf-8"), covered["calibrated"]
     assert f"{ours.min():.1f}–{ours.max():.1f}%" in readme and f"{covered.min():.1f}%" in readme
+
+
+def test_the_readme_shows_what_its_first_example_prints(capsys):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    shown = re.search(r"```text\n(Design limit.*?)```", readme, re.S)[1]
+    assert main(["fit", str(DATA / "real/ball_bearing.csv"), "--quantile", "10%"]) == 0
+    printed = capsys.readouterr().out
+    first, last = shown.split("...\n")
+    assert printed.startswith(first) and last in printed

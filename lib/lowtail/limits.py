@@ -213,7 +213,7 @@ def _no_limit(ranked: Ranked | None, p: float, level: float, cause: str) -> str:
     text = f"no design limit on the {100 * p:g}% quantile: counting gives none, and {cause}"
     if ranked is None:
         units = units_needed(p, level)
-        return f"{text}. At least {units:,} independent units, followed from the start, would do"
+        return f"{text}. At least {units:,} independent units, tested from new to failure, would do"
     text += f". It would take {ranked.needed(p, level).rstrip(',')}"
     least = max(p, 1 - (1 - level) ** (1 / ranked.sample.n))
     risks = np.outer(10 ** np.arange(-8.0, -1), np.arange(10, 100)).ravel()  # of two figures

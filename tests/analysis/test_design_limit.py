@@ -163,3 +163,9 @@ def test_small_groups_and_donors_get_tests_that_allow_for_them(fit):
         for rows in (once, pd.concat([once] * 5))
     ]
     assert p_values[0] == approx(p_values[1], rel=1e-4)
+
+
+def test_a_group_with_no_fit_still_has_its_limit_in_the_first_lines(run):
+    rows = ["A,1000,S"] * 30 + [f"B,{300 + 17 * k},F" for k in range(12)]
+    first = run("\n".join(["lot,hours,status", *rows]), "--by", "lot").split("\n\n")[0]
+    assert "Design limit for lot = A: 1,000." in first

@@ -27,7 +27,8 @@ def test_the_skull_file_is_not_answered_with_confidence(fit, capsys):
         answer["estimates"][0]["tail_bound"]["lower"]
         == lt.tail_bound(lt.read_sample(SKULL), 0.01).lower
     )
-    misfit, pooled = answer["warnings"]
+    misfit, wild, pooled = answer["warnings"]
+    assert "line 104 (7.79) and line 108 (3.79)" in wild
     assert "Weibull" in misfit and "4 values lie below" in misfit and "--cluster donor_id" in pooled
     clustered = fit(SKULL, "--quantile", "1%", "--cluster", "donor_id")
     assert clustered["estimates"][0]["lower"] < 0.7 * answer["estimates"][0]["lower"]

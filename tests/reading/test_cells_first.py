@@ -241,3 +241,53 @@ def test_the_limit_on_rows_counts_values_and_no_blank_line(file, monkeypatch):
     monkeypatch.setattr(tables, "MAX_ROWS", 300)
     assert read(file("hours,status\n" + "1,F\n ,\n\n" * 300)).sample.n == 300
     assert "more than 300 rows" in said(file("1;2;3;4\n" * 100), layout="values")
+
+
+def written(tmp_path, text):
+    (path := tmp_path / "a.csv").write_text(text, "utf-8")
+    return path
+
+
+def test_a_value_on_a_grid_that_meets_the_mean_is_no_summary(tmp_path):
+    above = [500, 500, 500, 750, 750, 750, 750, 1000, 1250]
+    assert np.mean(above) == 750 and np.std(above, ddof=1) == 250
+    text = "hours\n" + "\n".join(map(str, [*above, 750, 250, 1000]))
+    assert "summary" not in said(written(tmp_path, text))
+
+
+def test_two_values_tied_at_the_top_matter_only_if_they_are_round(tmp_path):
+    text = "strength\n45.1\n47.3\n49.3\n53.4\n57.7\n{0}\n{0}\n"
+    assert said(written(tmp_path, text.format(64.8))) == ""
+    assert "--censor-above 65" in said(written(tmp_path, text.format(65)))
+
+
+def test_names_that_start_again_in_each_lot_are_noticed_and_never_merged(tmp_path, capsys):
+    rows = [
+        f"{lot},P{piece},{load},{int(load == top)}"
+        for lot, top in (("A", 300), ("B", 250))
+        for piece in range(3)
+        for load in range(150, top + 1, 50)
+    ]
+    path = written(tmp_path, "\n".join(["lot,piece,load,failed", *rows]))
+    assert "a name of its own for --specimen" in said(path, layout="current-status")
+    path = written(tmp_path, "lot,piece,load,failed\nA,P1,100,0\nB,P1,200,1\nB,P2,150,0\n")
+    assert main(["fit", str(path), "--specimen", "piece", "--by", "lot"]) == 2
+    assert "line 3: 'lot' changes within a specimen" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("running", ["", "läuft"])
+def test_causes_with_no_status_are_offered_as_modes(tmp_path, running):
+    rows = [f"{100 + 37 * k};{'AB'[k % 2]}x" for k in range(12)] + [f"900;{running}"] * 3
+    path = written(tmp_path, "\n".join(["Stunden;Ursache", *rows]))
+    options, shown = next(offers(said(path)))
+    assert options["mode"] == "Ursache" and "12 failed at their value, 3 survived" in shown
+
+
+def test_na_as_a_mode_is_not_a_survivor_in_silence(tmp_path):
+    path = written(tmp_path, "hours,mode\n5,seal\n7,wear\n9,NA\n")
+    assert "'NA' in 'mode' is read as a survivor" in said(path, mode="mode")
+
+
+def test_counts_are_offered_even_before_the_value_is_named(tmp_path):
+    path = written(tmp_path, "Dosis,tot,lebend\n1,1,19\n2,4,16\n4,9,11\n8,13,7\n16,18,2\n32,20,0\n")
+    assert "65 failed by their value, 55 survived (1 to 32)" in said(path)

@@ -43,6 +43,8 @@ class Answer:
         self.each: dict[str, Answer] = {}
         """Its groups or failure modes, by their labels; those with no estimate are in `failed`."""
         self.failed: dict[str, str] = {}
+        self.unfitted: dict[str, Answer] = {}
+        """Those of `failed` that may still have a design limit."""
         self.name, self.notes = "", list[str]()
         if question.cluster:
             self.clusters = reading.side.labels(reading.side.find(question.cluster))

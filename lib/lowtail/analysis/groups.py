@@ -52,6 +52,7 @@ def _add_parts(whole: Answer, parts: dict[str, Reading]) -> None:
             raise InputError(f"{whole.title(label)}: {error}") from None
         except NoEstimateError as error:
             whole.failed[label] = plain_words(str(error))
+            whole.unfitted[label] = Answer(part, whole.question)
     if len(parts) > 1:
         alarm = f"p = {0.05 / len(parts):.2g} or less, or at the least p that its samples allow"
         whole.notes.append(f"With {len(parts)} fits, a check of the family warns at {alarm}.")

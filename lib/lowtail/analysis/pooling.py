@@ -29,7 +29,9 @@ def affordable(reading: Reading) -> list[Column]:
 
 def names_causes(column: Column, labels: np.ndarray, sample: Sample) -> bool:
     """Failures have several labels that no survivor has; or the header says so."""
-    failed = sample.upper < np.inf
+    failed, stopped = sample.upper < np.inf, sample.reach == sample.reach.max()
+    if failed.all() and stopped.sum() > 1 and not set(labels[stopped]) & set(labels[~stopped]):
+        failed = ~stopped  # survivors, it seems, that are not marked as such
     causes, others = set(labels[failed]), set(labels[~failed])
     own = len(others) == 1 and not causes & others
     return len(causes) > 1 and (own or (not others and bool(column.words & {"mode", "cause"})))

@@ -107,7 +107,8 @@ def _guess(asked: Namespace, reading: dict[str, Any]) -> tuple[Guess, list[str]]
     pilot = analyse(read(asked.file, **reading), question)
     if not isinstance(pilot, Analysis):
         raise InputError("a pilot is one sample with a failure in it, and no groups or modes")
-    return as_guess(pilot.fit), [f"Of the pilot: {warning}" for warning in pilot.warnings]
+    said = (f"Of the pilot, `lowtail fit` says: {warning}" for warning in pilot.warnings)
+    return as_guess(pilot.fit), list(said)
 
 
 def _resized(plan: Plan, n: int) -> Plan:

@@ -178,7 +178,11 @@ class Reader:
         return replace(reading, warnings=announce([*filter(None, map(trials.advice, doubts))]))
 
     def _with(self, offer: Offer) -> Sample:
-        return self._read(ReadOptions.of(added(asdict(self.options), offer)))[0].sample
+        reading, doubts = self._read(ReadOptions.of(added(asdict(self.options), offer)))
+        for doubt in doubts if offer.keys() == {"value"} else ():
+            if any("failures" in more for more in doubt.offers):
+                raise doubt  # beside this value stand counts, so offer the reading with them
+        return reading.sample
 
     def _columns_of(self, table: Table) -> list[Column]:
         if id(table) not in self.columns:  # the table is kept too, so that its id stays its own

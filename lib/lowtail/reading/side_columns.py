@@ -6,6 +6,7 @@ from lowtail.base.errors import InputError, refuse_rows
 from lowtail.reading.attempt import Attempt
 from lowtail.reading.columns import cells
 from lowtail.reading.columns.traits import Column
+from lowtail.reading.layouts.adjustments import RENAME
 
 
 class SideColumns:
@@ -23,6 +24,16 @@ class SideColumns:
         for part, chosen in self._attempt.chosen.items():
             if chosen is column:
                 raise InputError(f"{column.name} is already the {part} column")
+        if specimen := self._attempt.specimen:
+            table, first = self._attempt.table, dict[str, str]()
+            for line, row in zip(
+                table.lines, zip(table.column(specimen.j), table.column(column.j))
+            ):
+                name, cell = map(str.strip, row)
+                if first.setdefault(name, cell) != cell:
+                    raise InputError(
+                        f"line {line}: {column.name} changes within a specimen{RENAME}"
+                    )
         return column
 
     def text(self, column: Column) -> np.ndarray:

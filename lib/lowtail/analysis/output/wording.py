@@ -75,7 +75,8 @@ def parts_of(answer: Answer) -> dict[str, Answer]:
 def design_limits(answer: Answer) -> Text:
     """The number to write down, what it rests on, and any doubt that the file was read rightly."""
     lines, level, said = [], f"{100 * answer.question.level:.10g}%", ""
-    for label, part in parts_of(answer).items():
+    unfitted = {answer.title(label): part for label, part in answer.unfitted.items()}
+    for label, part in (parts_of(answer) | unfitted).items():
         doubts = list(map(part.in_words, part.fit.warnings)) if isinstance(part, Analysis) else []
         if isinstance(part, Analysis) and part.covariates:
             label = part.covariates.where
@@ -92,7 +93,8 @@ def design_limits(answer: Answer) -> Text:
                 + ("It rests on the same." if basis == said else basis)
             )
             said = basis
-    lines += [f"No limit for {answer.title(label)}, which has no fit." for label in answer.failed]
+    left_out = [label for label in answer.failed if label not in answer.unfitted]
+    lines += [f"No limit for {answer.title(label)}, which has no fit." for label in left_out]
     if not lines:
         lines.append("A design limit is for a quantile, and none was asked for.")
     elif answer.warnings:

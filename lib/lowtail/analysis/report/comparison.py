@@ -73,7 +73,7 @@ class Families(Tabular):
         if chosen.known_spread:
             return f"{text}. No other is compared, because the shape given belongs to this one."
         if (gap := chosen.aic - best.aic) < 0.05:
-            text += ", and none has a lower AIC."
+            text += ", and none has an AIC that is lower to speak of."
         else:
             text += f", whose AIC is {gap:.1f} above that of the {best.peak.family.title}."
         close = [_value(fit, target) for fit in self.fits if fit.aic - best.aic <= 2]

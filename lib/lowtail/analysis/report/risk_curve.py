@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 
 from lowtail import plots
 from lowtail.analysis.answer import Analysis, plain_words
+from lowtail.analysis.groups import ByMode
 from lowtail.analysis.report.charts import band, is_wide, mark_limits, reach
 from lowtail.base.display import cell
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.inference.intervals.interval import Interval
 from lowtail.inference.simulation.designs import GIVE_A_DESIGN
-from lowtail.inference.targets import Risk
+from lowtail.inference.targets import Quantile, Risk
 from lowtail.nonparametric import turnbull
 from lowtail.plots.style import COLOURS, INK, NAMES
 
@@ -32,6 +33,17 @@ def whole_band(analysis: Analysis, t: np.ndarray) -> Interval | str:
         return analysis.fit.interval(Risk(t), simultaneous=True, rng=asked.seed, **options)
     except (InputError, NoEstimateError, ConvergenceError) as error:
         return str(error).removesuffix(GIVE_A_DESIGN)
+
+
+def of_all_modes(answer: ByMode) -> pd.DataFrame:
+    """Rows for `risk_curve.csv`, in which all the modes together are group 0."""
+    seen, lowest = answer.modes.sample.reach, answer.modes.value(Quantile(0.01))
+    t = np.linspace(min(seen.min(), lowest), seen.max(), 80)
+    found = answer.modes.interval(Risk(t), **answer.options, **answer.draws)
+    table = pd.DataFrame({"value": t, "risk": found.estimate, "lower": found.lower})
+    table = table.assign(upper=found.upper).map("{:.6g}".format)
+    table = table.assign(level=found.level, method=found.method, extrapolated=t < seen.min())
+    return table.assign(simultaneous_lower=np.nan, simultaneous_upper=np.nan, group=0)
 
 
 class RiskCurve:

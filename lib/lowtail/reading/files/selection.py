@@ -134,7 +134,11 @@ def _statistics(column: Column, row: int) -> tuple[np.ndarray, np.ndarray, np.nd
         np.abs(below - value) <= rounding
         for value in (above.mean(), above.sum(), above.std(ddof=1))
     )
-    return mean, total, spread & (below < above.min()), rounding[0] / (np.ptp(above) or np.nan)
+    # On a coarse grid, a value meets the mean of the others far more often.
+    digits = np.nan_to_num(column.values[: row + 1] * 10.0 ** min(decimals[0], 9)).clip(-1e15, 1e15)
+    step = max(np.gcd.reduce(np.diff(digits).round().astype(np.int64)), 1)
+    chance = step * rounding[0] / (np.ptp(above) or np.nan)
+    return mean, total, spread & (below < above.min()), chance
 
 
 def _is_relabelled(first: Column, row: int) -> bool:

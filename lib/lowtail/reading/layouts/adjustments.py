@@ -11,6 +11,8 @@ from lowtail.reading.attempt import Attempt, Units
 from lowtail.reading.columns.cells import number, tidy
 from lowtail.reading.offers import Doubt
 
+RENAME = ". If these are two specimens, give each a name of its own for --specimen"
+
 
 def _number(option: str, given: str) -> float:
     if (value := number(tidy(given))) is None or "," in given:
@@ -71,7 +73,7 @@ def by_specimen(attempt: Attempt, sample: Sample, source: np.ndarray) -> tuple[S
     broke = upper[specimen]
     clash = np.where(sample.upper == np.inf, sample.lower >= broke, sample.lower > broke)
     cause = "this specimen got through {got:g} here, but failed by {broke:g} in another row"
-    refuse_rows(clash, cause, got=sample.lower, broke=upper[specimen])
+    refuse_rows(clash, cause + RENAME, got=sample.lower, broke=upper[specimen])
     attempt.notes.append(f"The {len(sample):,} tests are of {len(first):,} specimens, a row each.")
     order = first.argsort()
     return Sample(lower, upper, None, sample.entry[first])[order], source[first[order]]

@@ -124,6 +124,12 @@ def _of_modes(attempt: Attempt, codes: dict[str, str], given: dict[str, str]) ->
     if not present & known.keys():
         doubt = f"every label in {name} is read as a failure; --survived names one that is not"
         attempt.warnings.append(Doubt(doubt))
+    absent = [cell for cell, spelt in codes.items() if cell.strip(" -") and not spelt]
+    if absent and "" not in given:
+        doubt = (
+            f"'{shown(absent[0])}' in {name} is read as a survivor. Write 'unknown' for a failure"
+        )
+        attempt.warnings.append(Doubt(doubt))
     return {cell: known.get(spelt, "failed") for cell, spelt in codes.items()}
 
 

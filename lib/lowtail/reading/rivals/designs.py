@@ -68,12 +68,12 @@ def _limits(
     values, which = np.unique(sample.lower[kinds["exact"]], return_inverse=True)
     ties, survivors = np.bincount(which, sample.count[kinds["exact"]]), sample.lower[kinds["right"]]
     has_status, (low, high) = "status" in attempt.chosen and len(survivors) > 0, values[[0, -1]]
-    if not len(survivors) and high >= sample.upper.max() and _stands_out(ties[::-1]):
+    if not len(survivors) and high >= sample.upper.max() and _stands_out(ties[::-1], high):
         cause = f"{ties[-1]:,.0f} values are tied at the top, where the test may have stopped"
         yield Doubt(cause, [{"censor_above": f"{high:.12g}"}])
     if kinds["left"].any():
         return
-    if not has_status and _stands_out(ties):
+    if not has_status and _stands_out(ties, low):
         cause = f"{ties[0]:,.0f} values are tied at the bottom, which may be a limit of detection"
         flags = _flags_of(attempt, source[sample.upper == low])
         offers = flags or [{"censor_below": f"{low:.12g}"}]
@@ -91,10 +91,10 @@ def _limits(
             )
 
 
-def _stands_out(ties: np.ndarray) -> bool:
+def _stands_out(ties: np.ndarray, first: float) -> bool:
     """Whether the first value is shared by more units than rounding would explain."""
-    rest = ties[1:].max(initial=0)
-    return bool(rest and ties[0] > 1.5 * rest and (ties[0] >= 3 or len(ties) > 3))
+    rest, is_round = ties[1:].max(initial=0), float(f"{first:.2g}") == first
+    return bool(rest and ties[0] > 1.5 * rest and (ties[0] >= 3 or (is_round and len(ties) > 3)))
 
 
 def _flags_of(attempt: Attempt, rows: np.ndarray) -> list[Offer]:
@@ -115,12 +115,14 @@ def _repeated_tests(attempt: Attempt, sample: Sample, source: np.ndarray) -> Ite
         return
     for column in attempt.free if source.max() < len(attempt.columns[0].head) else ():
         names = np.array(column.head)[source]
-        order = np.argsort(names, kind="stable")
-        again = names[order][1:] == names[order][:-1]
-        rising = (np.diff(sample.reach[order]) > 0) & (sample.upper[order][:-1] == np.inf)
-        if again.sum() > 1 and rising[again].all() and len(set(names)) > 2:
-            cause = f"names repeat in {column.name} as the values rise, as if tested again"
-            yield Doubt(cause, [{"specimen": column.key}], guess=True)
+        # In the file's own order, the names may start again in each lot.
+        for order, guess in (np.argsort(names, kind="stable"), True), (slice(None), False):
+            again = names[order][1:] == names[order][:-1]
+            rising = (np.diff(sample.reach[order]) > 0) & (sample.upper[order][:-1] == np.inf)
+            if again.sum() > (1 if guess else 5) and rising[again].all() and len(set(names)) > 2:
+                cause = f"names repeat in {column.name} as the values rise, as if tested again"
+                yield Doubt(cause, [{"specimen": column.key}], guess=guess)
+                break
 
 
 def _about_the_count(attempt: Attempt) -> Iterator[Doubt]:

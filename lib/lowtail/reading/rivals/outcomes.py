@@ -65,6 +65,7 @@ def _as_codes(column: Column, read: Evidence) -> list[Offer]:
     if read.value and not read.value_words & (headers.TIME | headers.STRENGTH):
         bounded = [way | {"layout": "current-status"} for way in ways if "left" not in way]
         ways = bounded + ways if column.is_grades else ways + bounded
+    causes |= column.has_gaps and 1 < len(codes) < 8 and not column.is_numeric
     modes: list[Offer] = [{"mode": column.key}] if causes else []
     return modes + [{"status": column.number} | way for way in ways]
 
@@ -94,12 +95,17 @@ def as_end_date(column: Column, read: Evidence) -> Doubt | None:
 def as_causes(column: Column, read: Evidence) -> Doubt | None:
     """Several labels among the failures; and one of its own, or none, for every survivor."""
     labels = np.array([code(cell) for cell in column.head])
-    causes, others = set(labels[read.failed]), set(labels[~read.failed])
+    stopped = read.seen == np.nanmax(read.seen, initial=-np.inf)  # with no status, perhaps
+    untold = read.failed.all() and stopped.sum() > 1
+    failed = ~stopped if untold else read.failed
+    causes, others = set(labels[failed]), set(labels[~failed])
     own = len(others) == 1 and not causes & (others | {""})
     own = own and (others <= {"", "0"} or not column.is_numeric)
     few = 1 < len(causes) <= max(2, read.failed.sum() / 2)
     if own and few and not read.attempt.mode and "failures" not in read.chosen:
-        return may(column, "name the cause of each failure", {"mode": column.key})
+        survived = [label or "blank" for label in others] * bool(untold)
+        offer = {"mode": column.key, "survived": survived}
+        return may(column, "name the cause of each failure", offer)
     return None
 
 

@@ -8,7 +8,9 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from lowtail.analysis import Question, analyse
 from lowtail.app.cli import build_parser
+from lowtail.reading import read
 
 parser = cache(build_parser)
 
@@ -24,6 +26,14 @@ def printed(frame, options):
 
 def answer_to(frame, options):
     return json.loads(printed(frame, f"{options} --json"))
+
+
+def analysed(frame, **asked):
+    """The command's answer, before it is worded. Only what is looked at gets computed."""
+    question = Question(method="wald", **asked)
+    with TemporaryDirectory() as folder:
+        frame.to_csv(path := Path(folder) / "synthetic.csv", index=False)
+        return analyse(read(path, **question.read_options({})), question)
 
 
 def run_named(studies, names):

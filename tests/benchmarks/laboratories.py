@@ -11,8 +11,9 @@ import pandas as pd
 from scipy import stats
 
 import lowtail as lt
-from commands import answer_to, run_named
+from commands import analysed, run_named
 from lowtail import calibration, planning, study
+from lowtail.analysis.pooling import pooled_groups
 from lowtail.base.spacing import as_intervals
 
 TRIALS = 2000
@@ -79,8 +80,8 @@ def inspection(rng, family, n, step):
     found = np.ceil(truth.rvs(n, random_state=rng) / step) * step
     frame = pd.DataFrame({"hours": np.minimum(found, 1500), "failed": 1 * (found <= 1500)})
     as_exact = lt.Sample.right_censored(frame.hours, frame.failed)
-    said = " ".join(answer_to(frame, "--method wald --risk 500")["warnings"])
     with suppress(lt.NoEstimateError):
+        said = " ".join(analysed(frame).reading.warnings)
         declared = misses(as_intervals(as_exact, step, 0), family, truth.ppf(0.1), rng)
         undeclared = misses(as_exact, family, truth.ppf(0.1), rng)["high"]
         return {"noticed": "--inspected-every" in said, "undeclared": undeclared} | declared
@@ -119,16 +120,17 @@ def with_donors(rng, family, donor, correlation):
 
 
 def p_values(tests):
-    return {test["hypothesis"]: test["p_value"] < 0.05 for test in tests}
+    made = {name: test for name, test in tests.items() if not isinstance(test, str)}
+    return {name: test.p_value < 0.05 for name, test in made.items()}
 
 
 def small_groups(rng, family, groups, size):
     frame = pd.DataFrame({"lot": np.repeat(np.arange(groups), size)})
     frame["strength"] = STRENGTH[family].rvs(len(frame), random_state=rng)
-    options = f"--family {family} --method wald --risk 250"
-    tests = answer_to(frame, f"{options} --by lot")["tests"]
-    slope = answer_to(frame, f"{options} --covariate lot")["regression"]["tests"]
-    plain = stats.chi2.sf(tests[0]["statistic"], tests[0]["df"]) < 0.05
+    tests = analysed(frame, family=family, by="lot").tests
+    slope = analysed(frame, family=family, covariates=["lot"]).covariates.tests
+    alike = tests["the groups are alike"]
+    plain = stats.chi2.sf(alike.statistic, alike.df) < 0.05
     return {"alike, by chi-square": plain} | p_values(tests) | p_values(slope)
 
 
@@ -143,13 +145,14 @@ def donor_effects(rng, family, donors):
     frame = pd.DataFrame({"donor": donor, "strength": with_donors(rng, family, donor, 0.5)})
     frame["age"] = rng.uniform(40, 90, donors)[donor]
     frame["sex"] = np.array(["f", "m"])[donor % 2]
-    options = f"--family {family} --method wald --risk 250 --cluster donor"
-    (age, *_) = answer_to(frame, f"{options} --covariate age")["regression"]["tests"]
+    asked = {"family": family, "cluster": "donor"}
+    model = lt.regression(lt.Sample.exact(frame.strength), "age", frame, family)
+    found = p_values({"ignored": model.test("age"), "age": model.test("age", clusters=donor)})
     frame["side"] = rng.choice(["a", "b", "c"], len(donor))
-    said = " ".join(answer_to(frame, options)["warnings"])
-    found = {"age, donors ignored": stats.chi2.sf(age["statistic"], 1) < 0.05} | p_values([age])
-    found |= {"pooled": "pools them" in said, "family rejected": "does not fit" in said}
-    return found | p_values(answer_to(frame, f"{options} --by sex")["tests"])
+    plain = analysed(frame, **asked)
+    check = plain.fit.check(n_resamples=99, clusters=donor, rng=rng)
+    found |= {"pooled": any(pooled_groups(plain, plain)), "family rejected": check.p_value <= 0.05}
+    return found | p_values(analysed(frame, by="sex", **asked).tests)
 
 
 def donors():

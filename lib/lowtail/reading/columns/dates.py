@@ -74,7 +74,8 @@ def _fields(text: str, order: str) -> tuple[str, str, str]:
 
 
 def is_date(cell: str) -> bool:
-    return len(cell) > 5 and any(day(cell, order) is not None for order in ORDERS)
+    possible = len(cell) > 5 and not re.search(r"\d{10}", cell)  # which spares long numbers
+    return possible and any(day(cell, order) is not None for order in ORDERS)
 
 
 def order_of(cells: Iterable[str]) -> str:

@@ -42,7 +42,8 @@ def test_no_link_or_image_is_broken_and_nothing_needs_a_network(tmp_path):
         ):
             file, _, anchor = link.partition("#")
             assert (tmp_path / (file or name)).is_file(), f"{name}: {link}"
-            assert not anchor or unquote(anchor) in found[file or name].ids, f"{name}: {link}"
+            ids = found[file or name].ids if anchor else {""}  # a browser tries it as written first
+            assert {anchor, unquote(anchor)} & ids, f"{name}: {link}"
 
 
 def test_formulas_are_drawn_and_raw_html_stays_text():

@@ -792,10 +792,144 @@ large.rename(columns=NAMES).round(1)
 # With 100 failures the plain likelihood ratio needs no help. With 5 it does, and so does Wald,
 # although there are just as many units. Count the failures, not the units.
 #
+# ## Two designs from the laboratory
+#
+# Step 2 of calibration must repeat the test as it was run. Here are two common ways of testing
+# strength in which that takes more thought.
+#
+# In a *mixed* design each unit gets one load. If it holds, its strength is above that load: the row
+# is right-censored. If it breaks, an instrument sometimes catches the load at which it did, and the
+# row is exact. Otherwise we know only that the strength was below the load: the row is
+# left-censored. We let the instrument catch half of the failures.
+
+
+# %%
+def mixed(rng, truth, n):
+    t, load = true_quantile(truth, rng.random(n)), true_quantile(truth, rng.uniform(0.05, 0.95, n))
+    failed, caught = t <= load, rng.random(n) < 0.5
+    lower = np.where(failed, np.where(caught, t, 0), load)
+    return lt.Sample(lower, np.where(failed, np.where(caught, t, load), np.inf))
+
+
+# %% [markdown]
+# In an up-and-down *staircase* we see only whether each unit broke, and that result sets the next
+# load: one step down after a failure, and one step up after a survivor. Ours starts at the median,
+# and its steps in the logarithm of the load are a quarter of $\sigma$.
+
+
+# %%
+def staircase(rng, truth, n):
+    rung, loads, failed = 0, [], []
+    for t in true_quantile(truth, rng.random(n)):
+        loads.append(true_quantile(truth, 0.5) * np.exp(rung * 0.3 / 4))
+        failed.append(t <= loads[-1])
+        rung += -1 if failed[-1] else 1
+    return lt.Sample.current_status(loads, failed)
+
+
+# %% [markdown]
+# The library recognises both from the rows. For a mixed sample it simulates failures that are
+# caught as often as ours were. For a staircase it reads the rule from the order of the rows, and
+# lets each simulated test climb up and down by its own results. It says so, in a warning.
+
+# %%
+stairs = staircase(np.random.default_rng(seed), "weibull", 30)
+assumed = lt.fit(stairs).interval(TENTH, "calibrated", n_resamples=399, rng=seed).warnings[0]
+assert "simulated as an up-and-down staircase" in assumed
+print(assumed)
+
+# %% [markdown]
+# Does that matter? Shuffling the rows leaves the likelihood as it was, but hides the rule, so that
+# the library must simulate the loads as if they had been set beforehand. A trial therefore
+# calibrates each staircase twice, in order and shuffled. The test raises an error if the rows show
+# no design at all. The interval would then fall back on the likelihood ratio, and we score that.
+
+
+# %%
+def tails_at(fit, value, rng):
+    try:
+        root, share = signed_root_test(fit, 0.1, value, n_resamples=399, rng=rng)
+    except lt.InputError:
+        plain = fit.interval(TENTH, "likelihood")
+        share = 0 if plain.lower > value else 1 if plain.upper < value else 0.5
+        return {"calibrated": share, "likelihood": share}
+    return {"calibrated": share, "likelihood": special.ndtr(root)}
+
+
+# %%
+def laboratory_trial(rng, design, truth):
+    (kind, n), value = design.split(), true_quantile(truth, 0.1)
+    sample = {"mixed": mixed, "staircase": staircase}[kind](rng, truth, int(n))
+    try:
+        fit = lt.fit(sample, truth)
+    except lt.NoEstimateError:
+        return None
+    tails, wald = tails_at(fit, value, rng), fit.interval(TENTH, "wald")
+    if kind == "staircase":
+        shuffled = lt.fit(sample[rng.permutation(len(sample))], truth)
+        tails["shuffled"] = tails_at(shuffled, value, rng)["calibrated"]
+    return {
+        "method": [*tails, "wald"],
+        "above": [*(tail < 0.025 for tail in tails.values()), wald.lower > value],
+        "below": [*(tail > 0.975 for tail in tails.values()), wald.upper < value],
+    }
+
+
+# %% [markdown]
+# We try 15 units in the mixed design and 30 on the staircase, each with both families, and always
+# fit the right one. The misses are counted as before, for each family.
+
+
+# %%
+def by_family(rows):
+    counts = [count_misses(part).assign(truth=truth) for truth, part in rows.groupby("truth")]
+    return pd.concat(counts)
+
+
+# %%
+lab_cells = grid(design=["mixed 15", "staircase 30"], truth=FAMILIES)
+lab_table = nb.stored_study(
+    "which_interval_laboratory", laboratory_trial, lab_cells, 2000, by_family, mode=studies, head=10
+)
+
+# %% [markdown]
+# Here are the percentages of intervals that are too high and too low. Each should be 2.5. The first
+# row of each half is the range over the main study's twenty cells with the right family.
+
+# %% tags=["hide-input"]
+COMPARED = {name: LABELS[name] for name in ("wald", "likelihood", "calibrated")}
+COMPARED["shuffled"] = "calibrated, shuffled"
+lab = as_rates(lab_table)
+lab["cell"] = lab["design"] + ", " + lab["truth"]
+beside = pd.concat([right.assign(cell="the twenty cells"), lab]).query("method in @COMPARED")
+spans = beside.groupby(["cell", "method"])[list(TAILS)].agg(lambda rates: span(rates, ".1f"))
+spans = pd.concat({side: spans[side].unstack(fill_value="")[list(COMPARED)] for side in TAILS})
+order = [(side, cell) for side in TAILS for cell in ["the twenty cells", *sorted(set(lab["cell"]))]]
+spans.loc[order].rename(columns=COMPARED).rename_axis(index=[None, None], columns=None)
+
+# %%
+high = lab.pivot(index=["design", "truth"], columns="method", values="above")
+on_stairs = high.loc["staircase 30"]
+assert (high["calibrated"] < high["likelihood"]).all() and (high["likelihood"] < high["wald"]).all()
+assert (on_stairs["calibrated"] < on_stairs["shuffled"]).all()
+
+# %% tags=["hide-input"]
+nb.say(f"""
+In these designs Wald's interval is too high in {span(high["wald"], ".0f")}% of samples, the
+likelihood ratio's in {span(high["likelihood"], ".1f")}%, and the calibrated one in
+{span(high["calibrated"], ".1f")}%. A true 2.5% is measured here to within about
+{200 * np.sqrt(0.025 * 0.975 / lab["answered"].min()):.1f} points (two standard errors). Shuffling
+a staircase raises the calibrated interval's rate from {span(on_stairs["calibrated"], ".1f")}% to
+{span(on_stairs["shuffled"], ".1f")}%, because the simulation then repeats a test that nobody ran.
+**Keep the rows of a staircase in the order of testing.**
+""")
+
+# %% [markdown]
 # ## Advice
 #
 # This advice holds for **a known family and independent units**. It rests on the 10% quantile, in
-# the designs above. Each figure is the worst that we saw, against a promise of 2.5%.
+# the designs above. Each figure is the worst that we saw in the first two studies, against a
+# promise of 2.5%.
 
 # %%
 unsafe = pd.concat([right, as_rates(t_table)]).groupby("method")["above"].max()

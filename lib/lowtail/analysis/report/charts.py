@@ -36,7 +36,7 @@ def reach(analysis: Analysis, usual: np.ndarray) -> np.ndarray:
 def mark_limits(answer: Answer, ax: Axes) -> None:
     for target, limit in answer.limits.items():
         if limit.lower is not None:
-            label = f"design limit, {cell(limit.lower)}, for the {title(target)}"
+            label = f"design limit: {cell(limit.lower)}"
             ax.plot([limit.lower] * 2, [0, target.p], "-D", color=RED, markevery=[1], label=label)
 
 

@@ -123,6 +123,10 @@ def test_a_report_by_mode_begins_with_its_limit(tmp_path, causes):
         and "The design limit, a" in page
     )
     assert (tmp_path / "figures/figure_modes.png").exists()
+    curves = pd.read_csv(tmp_path / "risk_curve.csv").groupby("group")
+    together = curves.get_group(0)
+    alone = [np.interp(together.value, c.value, c.risk) for group, c in curves if group > 0]
+    assert np.allclose(together.risk, 1 - np.prod(1 - np.array(alone), axis=0), atol=0.02)
 
 
 @pytest.mark.parametrize("factor", [0.1, 10])

@@ -97,3 +97,14 @@ def test_loads_that_differ_only_by_rounding_error_are_one_load():
     loads = [260, 280 * (1 - 1e-15), 280 * (1 + 1e-15), 300]
     with pytest.raises(lt.NoEstimateError, match="one value fits every row"):
         lt.fit(lt.Sample.current_status(loads, [0, 1, 0, 1]))
+
+
+def test_the_check_simulates_the_steps_of_a_grid_that_no_unit_fell_in():
+    lower = np.array([40, 70, 70, 80, 80, 80, 90, 90, 120])
+    every = np.arange(0, 260, 10)
+    written_out = lt.Sample(every, every + 10, (every[:, None] == lower).sum(axis=1))
+    found = [
+        lt.fit(sample).check(n_resamples=4000, rng=0).p_value
+        for sample in (lt.Sample(lower, lower + 10), written_out)
+    ]
+    assert found[0] == pytest.approx(found[1], abs=0.01)

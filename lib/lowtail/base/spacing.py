@@ -45,6 +45,23 @@ def as_intervals(sample: Sample, below: float, above: float) -> Sample:
     return Sample(lower, upper, sample.count, sample.entry)
 
 
+def with_empty_steps(sample: Sample) -> Sample:
+    """If each failure fills one step of an even grid: with rows of count 0 for the rest of it."""
+    failed = sample[(sample.upper < np.inf) & (sample.count > 0)]
+    step = np.max(failed.upper - failed.lower, initial=0)
+    if not 0 < step < np.inf or (sample.entry > 0).any():
+        return sample
+    seen = np.unique([failed.lower, failed.upper])
+    places = (seen - seen[0]) / step
+    if np.abs(places - places.round()).max() > 1e-4 or places[-1] > 200:
+        return sample
+    unseen = np.setdiff1d(np.arange(-20, 2 * places[-1].round() + 5), places.round())
+    marks = seen[0] + step * unseen
+    marks = marks[(marks > step / 2) | (seen[0] < 0)]
+    ends = np.append(sample.lower, marks), np.append(sample.upper, marks)
+    return Sample(*ends, np.append(sample.count, np.zeros(len(marks), dtype=int)))
+
+
 def rungs(loads: np.ndarray, failed: np.ndarray) -> np.ndarray | None:
     """If each test is one step down after a failure and one up otherwise: every load it could
     have reached, with the first test's in the middle. Steps are equal amounts or equal ratios.

@@ -17,7 +17,7 @@ from scipy.special import expit
 from lowtail.base.display import Tabular
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, announce
 from lowtail.base.randomness import Seed, check_resamples
-from lowtail.base.spacing import as_intervals, coarse_step, grid_step
+from lowtail.base.spacing import as_intervals, coarse_step, grid_step, with_empty_steps
 from lowtail.engine.batch import Batch
 from lowtail.engine.maximise import maximise
 from lowtail.families.standard import Standard
@@ -114,7 +114,10 @@ def check(
 
 
 def _check(peak: Peak, n_resamples: int, rng: Seed, censor: Censor | None, effect: float) -> Check:
-    design, family = known_design(peak, censor), peak.family
+    family, whole = peak.family, peak
+    if censor is None and peak.x is None:  # a new sample may fall in steps that this one missed
+        whole = Peak(with_empty_steps(peak.sample), family, peak.mu, peak.sigma, peak.lam)
+    design = known_design(whole, censor)
     standard, n = family.standard(peak.lam), peak.sample.n
     risks = expit(np.arange(np.log(0.001 / n), 4, STEP))
 

@@ -52,7 +52,7 @@ def ratio_test(hypothesis: str, rise: float, df: int) -> RatioTest:
 
 def corrections(sample: Sample, clusters: ArrayLike | None, rng: Seed) -> dict[str, Any]:
     """Options for a test. Bartlett's correction is left out where it is slow, and then slight."""
-    replicates = 400 if sample.n <= 2000 else 100
+    replicates = 2000 if sample.n <= 200 else 400 if sample.n <= 2000 else 100
     large = sample.n > 20_000 or sample.n_failures > 2000
     return {"clusters": clusters, "n_resamples": None if large else replicates, "rng": rng}
 

@@ -192,7 +192,7 @@ for part, ending in each_part():
     nb.show(f"figure_4_intervals{ending}")
 
 # %% [markdown]
-# *The intervals.* The dashed line is the estimate, and the top bar is the interval given as the answer.
+# *The intervals.* The dashed line is the estimate, and the top bar is the interval given above.
 # An arrowhead marks a bar that runs on past the edge. At most six targets are drawn.
 #
 # ## A methods paragraph

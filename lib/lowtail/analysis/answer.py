@@ -192,7 +192,7 @@ class NoFailure(Answer):
         super().__init__(reading, question)
         shape, level = question.shape or 1, question.level
         with of_file(reading):  # by the Weibull's scale, a fraction 1 − 1/e has failed
-            scale = tail_bound(reading.sample, 1 - 1 / np.e, level, shape=shape).lower
+            scale = tail_bound(reading.sample, -np.expm1(-1), level, shape=shape).lower
         for target in question.targets:
             if isinstance(target, Quantile):
                 ends, side = (scale * float(-np.log1p(-target.p)) ** (1 / shape), np.inf), "lower"

@@ -54,6 +54,7 @@ bench: $(READY) ## Measure speed and memory, beside R where it is installed
 rates: $(READY) ## Measure the error rates of docs/error-rates.md
 	$(BIN)/python tests/benchmarks/design_limits.py
 	$(BIN)/python tests/benchmarks/whole_way.py
+	$(BIN)/python tests/benchmarks/jobs.py
 	$(BIN)/python tests/benchmarks/reader.py
 	$(BIN)/python tests/benchmarks/laboratories.py
 	$(BIN)/python tests/benchmarks/error_rates.py

@@ -925,7 +925,7 @@ def chances_of_missing(fleet, method, age):
 def prediction_coverage(rng, size, watched):
     sample, age = simulated_records(rng, size, watched)
     try:
-        fleet = prediction.fleet(sample, n_resamples=500, rng=rng)
+        fleet = prediction.fleet(sample, n_resamples=500, rng=rng, check=False)
     except lt.NoEstimateError:
         return None
     rows = [row for method in METHODS for row in chances_of_missing(fleet, method, age)]

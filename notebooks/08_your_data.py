@@ -55,6 +55,9 @@
 #       side:
 #       - lower
 #       - upper
+#       xlabel:
+#       - Peak force (kN)
+#       - ''
 # ---
 
 # %% [markdown]
@@ -80,7 +83,8 @@ shape = 0.0  # a known shape; 0 to fit it
 cluster = ""  # a column of donors or batches
 by = ""  # a column of groups, each fitted on its own
 covariates = []  # such as ["kv:log", "batch:levels"]
-at = []  # such as ["kv=20", "batch=A"]
+at = []  # such as ["kv=20", "kv=30", "batch=A"]
+xlabel = ""  # the values' name in the figures; "" for their header
 
 # %%
 from lowtail.analysis import Question, Report, analyse
@@ -101,7 +105,7 @@ if not data_file:
 
 # %%
 asked = family, quantiles, risks, method, scheme, level, side, n_resamples, seed
-question = Question(*asked, shape or None, cluster, by, covariates, at)
+question = Question(*asked, shape or None, cluster, by, covariates, at, xlabel)
 path = nb.path(data_file) if data_file else nb.data("real/ball_bearing.csv")
 reading = read(path, **question.read_options(read_options))
 answer = analyse(reading, question)
@@ -115,16 +119,34 @@ report.limits()
 report.risk_curve()
 
 # %% [markdown]
+# ## The curve as a formula
+
+# %%
+report.formula()
+
+# %% [markdown]
 # ## The data as read
 
 # %%
 report.data()
 
 # %% [markdown]
+# ## The bounds of each row
+
+# %% tags=["hide-output"]
+report.rows()
+
+# %% [markdown]
 # ## The fit
 
 # %%
 report.fit()
+
+# %% [markdown]
+# ## The influential tests
+
+# %%
+report.influence()
 
 # %% [markdown]
 # ## The families compared
@@ -135,7 +157,7 @@ report.families()
 # %% [markdown]
 # ## The intervals side by side
 
-# %%
+# %% tags=["hide-output"]
 report.intervals()
 
 # %% [markdown]

@@ -28,7 +28,7 @@ LIVES = lt.Sample.right_censored(np.minimum(LIFE, 1.5), LIFE < 1.5)
 
 @pytest.fixture(scope="module")
 def results():
-    return pickled.results()
+    return pickled.results() | {"mean": lt.Mean()}
 
 
 def names_in(packed):

@@ -10,7 +10,7 @@ from lowtail.bootstraps.refitting import Bootstrap, bootstrap
 from lowtail.bootstraps.rules import replicate_interval
 from lowtail.fitting import Fit, fit
 from lowtail.intervals.interval import Interval
-from lowtail.targets import Parameter, Quantile, Risk
+from lowtail.targets import Mean, Parameter, Quantile, Risk
 
 if TYPE_CHECKING:
     from lowtail.covariates.model import regression
@@ -27,6 +27,7 @@ __all__ = [
     "InputError",
     "Interval",
     "LowtailWarning",
+    "Mean",
     "NoEstimateError",
     "Parameter",
     "Quantile",

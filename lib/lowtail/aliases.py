@@ -48,13 +48,8 @@ MOVED = {
     "lowtail.inference.regression.orthogonal": "lowtail.base.old_pickles",
     "lowtail.inference.resampling.weights": "lowtail.base.old_pickles",
 }
-EMPTIED = (
-    "lowtail.app",
-    "lowtail.inference",
-    "lowtail.inference.intervals",
-    "lowtail.inference.regression",
-    "lowtail.inference.resampling",
-)
+GONE = "lowtail.app.", "lowtail.inference."
+EMPTIED = {old.rpartition(".")[0] for old in MOVED if old.startswith(GONE)}
 """These folders are gone, but paths in `MOVED` lead through them."""
 SLOW_TO_IMPORT = {
     "design_limit": "lowtail.limits",

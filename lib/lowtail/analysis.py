@@ -1,24 +1,6 @@
 """What the report's notebook imports. The code is in `lowtail_app`."""
 
-from lowtail_app.analysis import LARGEST_CALIBRATED, Question, analyse, plain_words
-from lowtail_app.analysis.output import wording
-from lowtail_app.analysis.report import by_level as levels
-from lowtail_app.analysis.report import charts, comparison, risk_curve
-from lowtail_app.course.report import Report
+from lowtail_app.course.report_names import *  # noqa: F403
+from lowtail_app.course.report_names import __all__ as __all__
 
-Analysis = analyse  # its name in the reports of release 77a2581
-
-__all__ = [
-    "LARGEST_CALIBRATED",
-    "Analysis",
-    "Question",
-    "Report",
-    "analyse",
-    "charts",
-    "comparison",
-    "levels",
-    "plain_words",
-    "risk_curve",
-    "wording",
-]
 __path__: list[str] = []  # so that the paths below this one in `aliases` can be imported

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lowtail import family_check
 from lowtail.base.columns import plain
-from lowtail.base.display import Tabular
+from lowtail.base.display import Shown, Tabular
 from lowtail.base.errors import (
     ConvergenceError,
     InputError,
@@ -25,15 +25,20 @@ from lowtail.base.sample import Sample, check_sample
 from lowtail.designs.recognition import Censor
 from lowtail.engine.batch import blocks
 from lowtail.engine.layout import Bounds
+from lowtail.engine.maximise import Solution
 from lowtail.families.table import FAMILIES, LAMBDA_BOUND, Family, family_named
 from lowtail.intervals.bands import simultaneous_band
 from lowtail.intervals.calibrated import calibrated
 from lowtail.intervals.clusters import widened
 from lowtail.intervals.interval import Interval, Request, wald
+from lowtail.intervals.jackknife import influence
 from lowtail.intervals.profile import likelihood_ratio
 from lowtail.likelihood import log_likelihood
 from lowtail.mle import MLE, Regressors, estimate
-from lowtail.targets import Parameter, Target, Values, check_target
+from lowtail.targets import Mean, Parameter, Target, Values, check_target
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 INTERVAL_METHODS = ("wald", "likelihood", "calibrated")
 
@@ -259,6 +264,8 @@ class Fit(Tabular):
         check_choice("method", method, INTERVAL_METHODS)
         if natural and method != "wald":
             raise InputError("natural= belongs to method='wald'; the others have no scale")
+        if isinstance(target, Mean) and (method != "wald" or simultaneous):
+            raise InputError("for the mean, use method='wald' or a bootstrap")
         if self._is_known(target):
             raise InputError(f"the {target.at} was given as known, so it has no interval")
         request = Request(self.mle, target, level, side)
@@ -368,6 +375,39 @@ class Fit(Tabular):
         with np.errstate(invalid="ignore"):
             return target.shaped(target.value(theta))
 
+    def influence(self) -> "pd.DataFrame":
+        """DFBETAS: how far each row moves the estimates, in standard errors.
+
+        Returns
+        -------
+        DataFrame
+            A line for each row of the sample, and the columns "mu", "log sigma" unless that
+            is known, and any "lambda". Each number is the
+            estimate less that without one of the row's units, divided by its standard error. A
+            line is NaN if no estimate exists without that unit.
+
+        Notes
+        -----
+        These are refits. Beyond the 500 most influential rows, one Newton step stands in.
+
+        Examples
+        --------
+        >>> import lowtail as lt
+        >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 195]))
+        >>> int(fit.influence()["log sigma"].idxmax())
+        7
+        """
+        import pandas as pd  # it is slow to import
+
+        size = 1 if self.known_spread else len(self.covariance)
+
+        def values(found: Solution) -> np.ndarray:
+            theta = self.mle.theta_at(found)
+            return np.hstack([theta.mu / self.sigma, np.log(theta.sigma), theta.lam]).T[:size]
+
+        dfbetas = influence(self.mle, values, np.sqrt(np.diag(self.mle.covariance)[:size]))
+        return pd.DataFrame(dfbetas, columns=["mu", "log sigma", "lambda"][:size])
+
     def _is_known(self, target: Target) -> bool:
         return self.known_spread and target in (Parameter("sigma"), Parameter("shape"))
 
@@ -384,9 +424,9 @@ class Fit(Tabular):
         rows: list[Sequence[object]] = [("parameter", "estimate", "standard error")]
         for target in map(Parameter, Parameter.of(family)):
             try:
-                error = "known" if self._is_known(target) else self.standard_error(target)
+                error = Shown("known") if self._is_known(target) else self.standard_error(target)
             except (NoEstimateError, ConvergenceError):
-                error = "none"
+                error = Shown("none")
             rows.append((target.which, self.value(target), error))
         title = family.title[0].upper() + family.title[1:]
         return f"{title} fit to {self.sample.n:,} units, log-likelihood {self.loglik:.3f}", rows

@@ -11,7 +11,8 @@ The extrapolated bound depends on the check of the family:
 - The low tail is lighter than the family's: Hanson–Koopmans' bound.
 - The low tail is heavier: none.
 
-With a known shape, or a regression, the limit is the model's own bound.
+With a known shape, or a regression, the limit is the model's own bound. From two or three
+batches, it is the lower of the limit that pools them and Vangel's bound.
 """
 
 from collections.abc import Callable
@@ -27,6 +28,7 @@ from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError, c
 from lowtail.base.grids import as_steps, step_that_matters
 from lowtail.base.randomness import Seed, check_resamples, fixed_seed
 from lowtail.base.sample import Sample, check_sample
+from lowtail.batches import few_batches, vangel
 from lowtail.designs.recognition import is_adaptive
 from lowtail.families.table import Family, family_named
 from lowtail.family_bound import FamilyBound
@@ -129,10 +131,14 @@ class Rule:
         clusters: ArrayLike | None = None,
         step: float | None = None,
         trusted: str = "",
+        batches: np.ndarray | None = None,
     ) -> None:
-        """`sample` has been widened to any grid's `step`. A `trusted` model is not counted."""
+        """`sample` has been widened to any grid's `step`. A `trusted` model is not counted.
+
+        `batches` takes the place of `clusters` where there are only two or three.
+        """
         self.sample, self.family, self.fitted, self.clusters = sample, family, fitted, clusters
-        self.step, self.trusted = step, trusted
+        self.step, self.trusted, self.batches = step, trusted, batches
         self.check: Check | str | None = None
         """This is the check of the family, once a limit has depended on it."""
         self.reach = cache(self._reach)
@@ -147,12 +153,10 @@ class Rule:
             return self.fitted()
         return None
 
-    @property
-    def most_simulated(self) -> int:
-        return self.model.most_simulated if isinstance(self.model, FamilyBound) else 0
-
     def limit(self, p: float, level: float) -> Finding:
         found = self._by_the_model(p, level) if self.trusted else self._larger_of_two(p, level)
+        if self.batches is not None and found.lower is not None:
+            found = self._for_batches(found, found.lower, self.batches)
         if not self.step:
             return found
         grid = (
@@ -160,6 +164,24 @@ class Rule:
             "takes each failure to lie anywhere in the step below its value."
         )
         return replace(found, basis=(*found.basis, grid), step=self.step)
+
+    def _for_batches(self, pooled: Finding, to_beat: float, batches: np.ndarray) -> Finding:
+        p, level, rows = pooled.p, pooled.level, self.sample.count > 0
+        family = family_named("lognormal" if self.family.name == "lognormal" else "normal")
+        y = family.to_y(self.sample.lower[rows])
+        with np.errstate(invalid="ignore"):  # a grid's first step has no logarithm
+            lower = float(family.to_t(vangel(y, batches[rows], self.sample.count[rows], p, level)))
+        bound = (
+            f"Vangel's bound for {len(set(batches[rows]))} batches, which takes the batches, and "
+            f"the units within them, as {family.title}, with the same spread in each batch"
+        )
+        if self.vanishes(lower, p) or lower <= 0 < self.sample.upper[rows].min():
+            cause = f"The values are too widely spread to give any limit by {bound}."
+            return Finding(p, level, None, None, (cause,))
+        if lower < to_beat:
+            return Finding(p, level, lower, "vangel", (f"It is {bound}.",))
+        above = f"It pools the batches, since that gives a lower limit than {bound}."
+        return replace(pooled, basis=(above, *pooled.basis), unseen=None)
 
     def _reach(self, p: float) -> float:
         """The quantile to which the limit is extrapolated: min(p, p₀)."""
@@ -295,7 +317,8 @@ def design_limit(
     shape : float, optional
         A shape, 1/σ, that is known from other tests.
     clusters : array_like, optional
-        A label for each row, such as its donor or batch. At least 4 clusters are needed.
+        A label for each row, such as its donor or batch. At least 4 clusters are needed, or 2 if
+        every value is exact and there is no covariate.
     rng : int or numpy.random.Generator, optional
         The source of randomness: a seed makes the result repeatable.
     n_resamples : int
@@ -349,7 +372,10 @@ def rule_for(
         raise InputError("a fit has its own shape; give shape= with a sample")
     if shape is not None and rows.n_failures == 0 and family == "weibull":
         return Rule(rows, chosen, lambda: NoFailure(rows, shape, clusters), trusted=KNOWN_SHAPE)
-    labels = None if clusters is None else cluster_codes(clusters, rows.count)
+    batches = None if given and given.mle.x is not None else few_batches(rows, clusters)
+    labels = None
+    if clusters is not None and batches is None:
+        labels = cluster_codes(clusters, rows.count)
     if step := step_that_matters(rows):
         rows = as_steps(rows, step, below=step)
 
@@ -364,4 +390,4 @@ def rule_for(
         trusted = "regression, with one spread"
     elif shape is not None or (given and given.known_spread):
         trusted = KNOWN_SHAPE
-    return Rule(rows, chosen, fitted, labels, step, trusted)
+    return Rule(rows, chosen, fitted, labels, step, trusted, batches)

@@ -183,6 +183,11 @@ class MLE:
         return Theta(self.family, mu[:, None], sigma[:, None], found.lam[:, None])
 
     def refit(self, batches: Iterable[Batch]) -> Refits:
+        found = self.maxima(batches)
+        return Refits(self.theta_at(found), found.status)
+
+    def maxima(self, batches: Iterable[Batch]) -> Solution:
+        """Each replicate's maximum as the engine sees it, and NaN where there is none."""
         parts = []
         for batch in batches:
             parts.append(maximise(batch, self.family, self.point, with_loglik=False))
@@ -191,9 +196,9 @@ class MLE:
         if found.status.any():
             found.point[:, found.status != 0] = found.lam[found.status != 0] = np.nan
         # A small resample is often the sample itself. Rounding must not put it on either side.
-        same = np.abs(found.point[0]) + np.abs(found.point[1] - 1) < 1e-9
+        same = np.abs(found.point - self.point[:, None]).sum(axis=0) < 1e-9
         found.point[:, same] = self.point[:, None]
-        return Refits(self.theta_at(found), found.status)
+        return found
 
     @cached_property
     def covariance(self) -> np.ndarray:
@@ -235,6 +240,8 @@ class MLE:
         shifts = np.diag(1e-4 * units)[:size]
         points = np.concatenate([centre + shifts, centre - shifts])
         values = target.working(Theta(self.family, *points.T[:, :, None]))
+        if not np.isfinite(values).all():
+            raise NoEstimateError(f"at this fit the {target.at} is infinite, or all but")
         steps = np.diag(points[:size] - points[size:]) / units[:size]
         gradient = (values[:size] - values[size:]) / steps[:, None]
         length = np.abs(gradient).max(axis=0)  # taken out, so that its square cannot overflow

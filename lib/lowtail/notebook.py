@@ -1,38 +1,6 @@
 """What a notebook imports, beside the statistics."""
 
-from lowtail.base.display import span
-from lowtail.plots.style import (
-    BLUE,
-    BROWN,
-    COLOURS,
-    GREEN,
-    GREY,
-    INK,
-    NAMES,
-    ORANGE,
-    PINK,
-    PURPLE,
-    RED,
-    SKY,
-    YELLOW,
-)
-from lowtail_app.course.context import Notebook
+from lowtail_app.course.notebook_names import *  # noqa: F403
+from lowtail_app.course.notebook_names import __all__ as __all__
 
-__all__ = [
-    "BLUE",
-    "BROWN",
-    "COLOURS",
-    "GREEN",
-    "GREY",
-    "INK",
-    "NAMES",
-    "ORANGE",
-    "PINK",
-    "PURPLE",
-    "RED",
-    "SKY",
-    "YELLOW",
-    "Notebook",
-    "span",
-]
 __path__: list[str] = []  # so that the paths below this one in `aliases` can be imported

@@ -1,4 +1,4 @@
-"""What an interval is for: a quantile, a risk or a parameter.
+"""What an interval is for: a quantile, a risk, a parameter or the mean.
 
 Each target has a working scale on which it is unbounded and its estimate is nearer normal.
 Wald intervals are symmetric there, and likelihood limits are searched for there.
@@ -201,10 +201,40 @@ class Parameter(Target):
         return self.working(fit).item() - 20, self.working(fit).item() + 20
 
 
+@dataclass(frozen=True)
+class Mean(Target):
+    """A target: the mean life or strength. Its limits are Wald's, or a bootstrap's.
+
+    It depends on the family's upper tail, which censored data may never reach. The log-logistic's
+    is infinite if its shape is 1 or less.
+
+    Examples
+    --------
+    >>> import lowtail as lt
+    >>> fit = lt.fit(lt.Sample.exact([31, 44, 52, 57, 63, 70, 78, 95]), "normal")
+    >>> round(fit.interval(lt.Mean(), "wald").estimate, 2)
+    61.25
+    """
+
+    name, at = "parameter", "mean"
+
+    def working(self, theta: Theta) -> np.ndarray:
+        standard = theta.family.standard(theta.lam)
+        if theta.family.positive:
+            return theta.mu + standard.log_moment(theta.sigma)
+        # The mean of z is the slope of that function at 0.
+        below, above = standard.log_moment(np.array([-1e-5, 1e-5]))
+        return theta.mu + theta.sigma * (above - below) / 2e-5
+
+    def natural(self, working: np.ndarray, family: Family) -> np.ndarray:
+        return family.to_t(working)
+
+
 def check_target(target: object) -> None:
     if not isinstance(target, Target):
         raise InputError(
-            f"target must be lt.Quantile(p), lt.Risk(t) or lt.Parameter(name); got {target!r}"
+            f"target must be lt.Quantile(p), lt.Risk(t), lt.Parameter(name) or lt.Mean(); "
+            f"got {target!r}"
         )
 
 

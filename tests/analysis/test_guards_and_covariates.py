@@ -113,7 +113,8 @@ def test_each_unit_of_temperature_gives_one_activation_energy(fit):
         ("2", "--covariate x:levels --at x=3", "no level '3'"),
         ("2", "--covariate x --at y=3", "no column is called 'y'"),
         ("2", "--at x=3", "--covariate"),
-        ("2", "--cluster x", "too few clusters"),
+        ("2", "--cluster x --risk 4", "too few clusters"),
+        ("2", "--cluster x --censor-above 9", "too few clusters"),
     ],
 )
 def test_errors(fit, cell, options, message):
@@ -184,10 +185,10 @@ def test_a_level_may_hold_an_equals_sign(fit, lots):
 @pytest.mark.parametrize(
     ("options", "advice"),
     [
-        ("", ["--by batch", "--covariate batch:levels"]),
+        ("", ["--cluster batch", "--by batch", "--covariate batch:levels"]),
         ("--covariate line", ["--covariate batch:levels"]),
-        ("--shape 9", ["--by batch"]),
-        ("--by line", []),
+        ("--shape 9", ["--cluster batch", "--by batch"]),
+        ("--by line", ["--cluster batch"]),
     ],
 )
 def test_advice_on_pooled_groups_can_be_followed(fit, lots, options, advice):
@@ -217,7 +218,8 @@ def test_a_check_with_few_samples_can_still_warn_for_a_group(fit, monkeypatch):
 
 
 def test_an_error_in_one_group_names_it(fit, lots):
-    assert "line = <65: too few clusters" in fit(lots, "--by", "line", "--cluster", "batch")
+    one_batch = lots.assign(batch=lots.batch.where(lots.line != "<65", 1))
+    assert "line = <65: too few clusters" in fit(one_batch, "--by", "line", "--cluster", "batch")
 
 
 def test_no_failure_gives_an_upper_bound_on_risk(fit):

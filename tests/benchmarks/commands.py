@@ -15,17 +15,17 @@ from lowtail_app.reading import read
 parser = cache(build_parser)
 
 
-def printed(frame, options):
-    """What `lowtail fit` prints for this table, as a file."""
+def printed(frame, options, command="fit"):
+    """What the command prints for this table, as a file."""
     with TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as text:
         frame.to_csv(path := Path(folder) / "synthetic.csv", index=False)
-        parsed = parser().parse_args(["fit", str(path), *shlex.split(options)])
+        parsed = parser().parse_args([command, str(path), *shlex.split(options)])
         parsed.run(parsed)
     return text.getvalue()
 
 
-def answer_to(frame, options):
-    return json.loads(printed(frame, f"{options} --json"))
+def answer_to(frame, options, command="fit"):
+    return json.loads(printed(frame, f"{options} --json", command))
 
 
 def analysed(frame, **asked):

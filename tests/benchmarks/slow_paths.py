@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
+import psutil
 from threadpoolctl import threadpool_limits
 
 import lowtail as lt
@@ -48,6 +50,25 @@ def report(levels, folder):
     return run("--ignore", "lot"), run("--covariate", "lot")
 
 
+def forecasts(folder):
+    """Seconds and peak megabytes for `lowtail forecast`, on fleets whose ages all differ."""
+    commands, found = {}, {}
+    for units in 10_000, 100_000:
+        age, life = rng.uniform(0, 30, units), 60 * rng.weibull(3, units)
+        frame = pd.DataFrame({"years": np.minimum(age, life), "failed": 1 * (life < age)})
+        frame.to_csv(path := folder / f"fleet_{units}.csv", index=False)
+        commands[units] = [sys.executable, "-m", "lowtail", "forecast", path, "--horizon", "1"]
+    for units, command in [*commands.items()] * 3:
+        started, peak = time.perf_counter(), 0
+        with psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+            while process.poll() is None:
+                peak = max(peak, process.memory_info().rss)
+                time.sleep(0.01)
+        assert process.returncode == 0
+        found.setdefault(units, []).append((time.perf_counter() - started, peak / 1e6))
+    return {units: np.median(runs, axis=0) for units, runs in found.items()}
+
+
 def late_entry(folder):
     """Seconds for `lowtail fit`, start-up included: the median of three, taken in turns."""
     rng = np.random.default_rng(1)
@@ -81,6 +102,10 @@ if __name__ == "__main__":
     with TemporaryDirectory() as folder:
         for name, took in (times := late_entry(Path(folder))).items():
             print(f"Fit, {name}: {took:.1f} s, {took / times.iloc[0]:.1f} times the bearing cage")
+        (small, _), (large, peak) = forecasts(Path(folder)).values()
+        print(
+            f"Forecast, 100,000 units: {large:.1f} s, {large / small:.1f} times 10,000; {peak:.0f} MB"
+        )
         for levels in 60, 100:
             plain, took = report(levels, Path(folder))
             print(f"Report, {levels} levels: {took:.1f} s, {took / plain:.1f} times {plain:.1f} s")

@@ -77,6 +77,13 @@ def cluster(rng):
     return of_donors(rng, "Weibull", 15, 0.6), "", "--cluster donor", quantile("Weibull", 0.1)
 
 
+def batches(rng):
+    batch = np.repeat(["a", "b", "c"], 7)
+    scores = np.sqrt(0.6) * rng.normal(size=3).repeat(7) + np.sqrt(0.4) * rng.normal(size=21)
+    frame = pd.DataFrame({"batch": batch, "strength": WEIBULL.ppf(stats.norm.cdf(scores))})
+    return frame, "", "--cluster batch", WEIBULL.ppf(0.1)
+
+
 def by(rng):
     """The limit that matters is the weaker lot's."""
     lot = np.repeat(["a", "b"], 20)
@@ -142,7 +149,18 @@ def known_shape(rng):
 
 ADVICE = {
     each.__name__: each
-    for each in (cluster, by, covariate, mode, specimen, peak, inspected, wrong_shape, known_shape)
+    for each in (
+        cluster,
+        batches,
+        by,
+        covariate,
+        mode,
+        specimen,
+        peak,
+        inspected,
+        wrong_shape,
+        known_shape,
+    )
 }
 
 

@@ -138,6 +138,7 @@ QUESTIONS = {
     "Quantile": lambda target: lt.fit(BOLTS).value(target),
     "Risk": lambda target: lt.fit(BOLTS).value(target),
     "Parameter": lambda target: lt.fit(BOLTS).value(target),
+    "Mean": lambda target: lt.fit(BOLTS).value(target),
     "Fit": of_a_fit,
     "Interval": lambda interval: of_an_interval(interval) | {"at": interval.target.t},
     "Band": lambda band: of_an_interval(band) | {"range": band.range},

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from lowtail.intervals.interval import Interval
 from lowtail.limits import Finding
 from lowtail.modes import FailureModes
 from lowtail.targets import Quantile
-from lowtail_app.analysis.estimator import Estimator, clusters_of
+from lowtail_app.analysis.estimator import Estimator, clusters_of, has_few_batches
 from lowtail_app.analysis.question import Question
 from lowtail_app.reading import Reading
 from lowtail_app.reading.columns.cells import printable
@@ -38,19 +39,24 @@ class Caution:
     """It would change a number in the first table, or it withdraws one."""
     gist: str = ""
     """These words can stand for it, where several rows are warned of the same thing."""
+    topic: Literal["file", "fit", "interval", "extrapolation"] = "fit"
+    """One about the file holds for any family. An extrapolation goes into the methods paragraph."""
 
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """The answer for one sample, or for a file's groups or failure modes, which are its `parts`."""
+    """The answer for one sample, or for several `parts`.
+
+    Those are a file's groups, its failure modes, or the settings of a regression's covariates.
+    """
 
     reading: Reading
     question: Question
-    kind: Literal["sample", "groups", "modes"] = "sample"
+    kind: Literal["sample", "groups", "modes", "settings"] = "sample"
     label: str = ""
-    """For a part, this is its group or mode, as typed in the file."""
+    """For a part, this is its group, mode or setting, as typed in the file."""
     name: str = ""
-    """This is the header of the column of groups or modes."""
+    """This is the header of the column that tells the parts apart."""
     parts: Sequence["Answer"] = ()
 
     limits: Mapping[Quantile, Finding] = field(default_factory=dict)
@@ -58,6 +64,7 @@ class Answer:
     tail_bounds: Mapping[Quantile, Bound] = field(default_factory=dict)
     intervals: Sequence[Interval] = ()
     """There is one for each of the question's targets, if anything could be estimated."""
+    shape: Interval | None = None
 
     estimator: Estimator | None = None
     no_estimate: str = ""
@@ -79,7 +86,7 @@ class Answer:
     @property
     def rows(self) -> list["Answer"]:
         """The answers that have limits of their own."""
-        return list(self.parts) if self.kind == "groups" else [self, *self.parts]
+        return list(self.parts) if self.kind in ("groups", "settings") else [self, *self.parts]
 
     @property
     def each(self) -> dict[str, "Answer"]:
@@ -115,6 +122,33 @@ class Answer:
         return self.estimator.covariates if self.estimator else None
 
     @property
+    def where(self) -> str:
+        """The covariates' values that hold for every row, such as "age = 45"."""
+        each = [row.covariates.values_in_words for row in self.rows if row.covariates] or [[]]
+        return ", ".join(value for value in each[0] if all(value in other for other in each))
+
+    @property
+    def quantity(self) -> str:
+        return self.question.xlabel or self.reading.quantity
+
+    @cached_property
+    def pools_batches(self) -> bool:
+        """Whether all but the design limit takes two or three batches as one."""
+        return has_few_batches(self.reading, self.question)
+
+    @property
+    def mean_and_cv(self) -> tuple[float, float] | None:
+        """Those of the values themselves, if all are known. Only positive values have a CV."""
+        sample = self.reading.sample
+        if not sample.is_complete or self.question.covariates or sample.n < 2:
+            return None
+        values, count = sample.lower[sample.count > 0], sample.count[sample.count > 0]
+        mean = float(np.average(values, weights=count))
+        if values.min() <= 0:
+            return mean, np.nan
+        return mean, float(np.sqrt(np.cov(values / mean, fweights=count)))
+
+    @property
     def clusters(self) -> np.ndarray | None:
         return clusters_of(self.reading, self.question)
 
@@ -128,7 +162,8 @@ class Answer:
 
     @property
     def simulated(self) -> bool:
-        return bool(self.scheme) or any(each.method == "calibrated" for each in self.intervals)
+        methods = [each.method for row in self.rows for each in row.intervals]
+        return bool(self.scheme) or "calibrated" in methods
 
     @property
     def observed_range(self) -> tuple[float, float]:

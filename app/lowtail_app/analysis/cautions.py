@@ -1,8 +1,9 @@
 """Everything that an answer warns of, in sentences that are true of the file at hand."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -21,30 +22,54 @@ from lowtail_app.reading.side_columns import doubts_of_labels
 FEW = 10
 MOST_READINGS_TRIED = 6
 FRAGILE = "so the fit leans heavily on the choice of family"
+POOLED = (
+    "only the design limit can allow for so few batches. Every other bound and interval pools "
+    "them, and is too sure of itself if they differ"
+)
 
 
-def with_cautions(answer: Answer) -> Answer:
-    """The same answer, and its parts, with their warnings."""
-    advice = pooling.Advice(answer)
+def with_cautions(
+    answer: Answer, options: Collection[str] = pooling.ADVISED, of_the_file: bool = True
+) -> Answer:
+    """The same answer, and its parts, with their warnings. They advise only these `options`.
 
-    def warned(row: Answer, first: list[Caution]) -> Answer:
+    Without `of_the_file`, those on the reading, on pooled groups and on wild rows are left out.
+    """
+    advice, first = pooling.Advice(answer, options) if of_the_file else None, []
+    if of_the_file:
+        with of_file(answer.reading):
+            columns = [Caution(plain_words(note), True) for note in _about_the_columns(answer)]
+        first = [replace(each, topic="file") for each in [*_about_the_reading(answer), *columns]]
+
+    def warned(row: Answer, *cautions: Iterable[Caution]) -> Answer:
         with of_file(row.reading):
-            return replace(row, cautions=list(dict.fromkeys([*first, *_of_a_row(row, advice)])))
+            return replace(row, cautions=list(dict.fromkeys(chain(*cautions))))
 
-    with of_file(answer.reading):
-        of_columns = [Caution(plain_words(note), True) for note in _about_the_columns(answer)]
-    whole = warned(answer, [*_about_the_reading(answer), *of_columns])
-    return replace(whole, parts=[warned(part, []) for part in answer.parts])
+    if answer.kind == "settings":  # the parts share one fit, so it is warned of once
+        parts = [warned(part, _of_the_intervals(part)) for part in answer.parts]
+        return replace(warned(answer, first, _of_the_fit(answer.parts[0], advice)), parts=parts)
+    parts = [warned(p, _of_the_fit(p, advice), _of_the_intervals(p)) for p in answer.parts]
+    whole = warned(answer, first, _of_the_fit(answer, advice), _of_the_intervals(answer))
+    return replace(whole, parts=parts)
 
 
-def _of_a_row(row: Answer, advice: pooling.Advice) -> Iterator[Caution]:
+def _of_the_fit(row: Answer, advice: pooling.Advice | None) -> Iterator[Caution]:
     if row.no_estimate:
         yield Caution(plain_words(row.no_estimate))
+    for caution in _about_the_fit(row, advice) if row.estimator else ():
+        yield replace(caution, text=row.fitter.in_words(caution.text))
+
+
+def _of_the_intervals(row: Answer) -> Iterator[Caution]:
     if row.estimator is None:
         yield from (Caution(plain_words(n)) for each in row.intervals for n in each.warnings)
         return
-    for caution in _about_the_fit(row, advice):
-        yield replace(caution, text=row.estimator.in_words(caution.text))
+    for target, interval in zip(row.question.targets, row.intervals):
+        for caution in _about_an_interval(row, target, interval):
+            yield replace(caution, text=row.fitter.in_words(caution.text))
+    # What troubles the shape's interval has mostly been said of the others.
+    if row.shape and not any(interval.warnings for interval in row.intervals):
+        yield from (Caution(plain_words(f"for the shape, {n}")) for n in row.shape.warnings)
 
 
 def _about_the_reading(answer: Answer) -> Iterator[Caution]:
@@ -85,9 +110,12 @@ def _about_the_columns(answer: Answer) -> Iterator[str]:
         yield from doubts_of_labels(side.mode, side.labels(side.mode, needed=False)[failed])
 
 
-def _about_the_fit(answer: Answer, advice: pooling.Advice) -> Iterator[Caution]:
-    yield from (Caution(text, urgent=True) for text in pooling.pooled_groups(answer, advice))
-    yield from (Caution(text, urgent=True) for text in wild.wild_specimens(answer))
+def _about_the_fit(answer: Answer, advice: pooling.Advice | None) -> Iterator[Caution]:
+    if answer.pools_batches:
+        yield Caution(POOLED, urgent=True)
+    if advice:
+        yield from (Caution(text, urgent=True) for text in pooling.pooled_groups(answer, advice))
+        yield from (Caution(text, urgent=True) for text in wild.wild_specimens(answer))
     if isinstance(answer.check, Check) and answer.rejected:
         yield Caution(_misfit(answer, answer.check), urgent=True)
     sample = answer.fit.sample
@@ -102,19 +130,14 @@ def _about_the_fit(answer: Answer, advice: pooling.Advice) -> Iterator[Caution]:
             "this family allows negative values, so a lower bound or an entry of 0 counts as a "
             "real limit. Write -inf where there is none"
         )
-    for target, interval in zip(answer.question.targets, answer.intervals):
-        # The fit's own warnings, such as that a covariate lies beyond those tested, go first.
-        yield from (Caution(note, note in answer.fit.warnings) for note in interval.warnings)
-        yield from _about_an_interval(answer, target, interval)
 
 
 def _misfit(answer: Answer, check: Check) -> str:
     fit, asked, sample = answer.fit, answer.question, answer.fit.sample
     found, expected = f"about {check.observed:,.0f} units fail by {cell(check.at)}", check.expected
-    complete = (sample.lower == sample.upper).all() and (sample.entry <= 0).all()
     if asked.covariates:
         found = f"with every row moved to these covariates, {found}"
-    for interval in answer.intervals if complete and not asked.covariates else ():
+    for interval in answer.intervals if sample.is_complete and not asked.covariates else ():
         if isinstance(interval.target, Quantile):
             below = sample.count[sample.upper < interval.lower].sum()
             due = sample.n * fit.cdf(interval.lower)
@@ -133,12 +156,20 @@ def _misfit(answer: Answer, check: Check) -> str:
 
 
 def _about_an_interval(answer: Answer, target: Target, interval: Interval) -> Iterator[Caution]:
+    for note in interval.warnings:
+        # The fit's own warnings go first. A regression's say that it is beyond the values tested.
+        is_the_fits = note in answer.fit.warnings
+        yield Caution(
+            note,
+            is_the_fits,
+            topic="extrapolation" if is_the_fits and answer.covariates else "interval",
+        )
     low, high = answer.observed_range
     if not low <= (interval.estimate if isinstance(target, Quantile) else target.at) <= high:
         outside = f"Extrapolation: the {title(target)} is outside the data"
         assumed = "The interval assumes that the family still holds there"
         text = f"{outside}, which run from {low:g} to {high:g}. {assumed}"
-        yield Caution(text, gist=f"{outside}. {assumed}.")
+        yield Caution(text, gist=f"{outside}. {assumed}.", topic="extrapolation")
     for end in ("lower", "upper") if interval.side == "both" else (interval.side,):
         limit = getattr(interval, end)
         at_zero = limit == 0 and isinstance(target, Quantile) and answer.fit.mle.family.positive
@@ -149,4 +180,6 @@ def _about_an_interval(answer: Answer, target: Target, interval: Interval) -> It
                 end == "lower" and interval.side == "both" and found and found.lower is not None
             )
             where = ", in a two-sided interval" if clashes else ""
-            yield Caution(f"the data set no {end} limit on the {title(target)}{where}")
+            yield Caution(
+                f"the data set no {end} limit on the {title(target)}{where}", topic="interval"
+            )

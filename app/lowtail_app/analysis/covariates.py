@@ -4,15 +4,18 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import product
+from math import prod
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lowtail.base.errors import InputError, NoEstimateError, or_why_not, refuse_rows
-from lowtail.covariates.hypotheses import RatioTest, corrections
+from lowtail.base.errors import InputError, NoEstimateError, refuse_rows
+from lowtail.covariates.hypotheses import RatioTest
 from lowtail.covariates.model import Regression, regression
 from lowtail.fitting import Fit
+from lowtail_app.analysis.estimator import corrections, or_why_not
 from lowtail_app.analysis.question import Question
 from lowtail_app.reading import Reading
 from lowtail_app.reading.columns.cells import number, printable, shown, tidy
@@ -20,6 +23,7 @@ from lowtail_app.reading.columns.traits import Column
 from lowtail_app.reading.files.selection import matching
 
 MOST_LEVELS = 100
+MOST_SETTINGS = 50
 # For each scale: the term, its name in print, and the value that a covariate must exceed.
 _SCALES = {
     "": ("{}", "{}", -np.inf),
@@ -48,6 +52,10 @@ class Covariate:
     def term(self) -> str:
         return _SCALES[self.scale][0].format(self.key)
 
+    def written_in(self, symbol: str) -> str:
+        """Its term as arithmetic, such as "log(x)", with this symbol for its value."""
+        return _SCALES[self.scale][1].format(symbol)
+
     def value(self, text: str) -> Any:
         """What --at means by this text."""
         if self.scale == "levels":
@@ -72,7 +80,9 @@ class Covariates:
         self.reading, self.notes, self.clusters = reading, list[str](), clusters
         self.seed = question.seed
         self.each = [self._covariate(k, *pair) for k, pair in enumerate(question.scales)]
-        self.at = self._values(question)
+        self.asked = self._asked(question)
+        self.at = self._values()
+        """Where several values are asked for, these are the first."""
         self.data = pd.DataFrame({covariate.key: covariate.values for covariate in self.each})
         self.formula = " + ".join(covariate.term for covariate in self.each)
         self.model = self._regression(question.family)
@@ -84,16 +94,38 @@ class Covariates:
         """The library's words, with the file's names for the formula's."""
         names = {}
         for covariate in self.each:
-            names[covariate.term] = _SCALES[covariate.scale][1].format(covariate.name)
+            names[covariate.term] = covariate.written_in(covariate.name)
             names.setdefault(covariate.key, covariate.name)
         pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
         return re.sub(pattern, lambda found: names[found[0]], text)
 
     @property
+    def values_by_name(self) -> dict[str, Any]:
+        return {self.named(key): value for key, value in self.at.items()}
+
+    @property
+    def values_in_words(self) -> list[str]:
+        return [printable(f"{name} = {_as_text(v)}") for name, v in self.values_by_name.items()]
+
+    @property
     def where(self) -> str:
-        values = (f"{v:.10g}" if isinstance(v, float) else v for v in self.at.values())
-        each = (f"{self.named(key)} = {value}" for key, value in zip(self.at, values))
-        return printable(", ".join(dict.fromkeys(each)))  # one column may enter on two scales
+        return ", ".join(self.values_in_words)
+
+    @property
+    def varying(self) -> str:
+        """The names of the columns for which several values are asked."""
+        several = [column for column, values in self.asked.items() if len(values) > 1]
+        return printable(_together([column.header or column.name for column in several]))
+
+    def settings(self) -> dict[str, list[str]]:
+        """Every combination of the values asked for, as a question's `at`, under its label."""
+        if (size := prod(map(len, self.asked.values()))) > MOST_SETTINGS:
+            raise InputError(f"--at gives {size:,} combinations; the most is {MOST_SETTINGS}")
+        found, varies = {}, [len(values) > 1 for values in self.asked.values()]
+        for pairs in product(*(values.items() for values in self.asked.values())):
+            label = _together([_as_text(value) for (value, _), v in zip(pairs, varies) if v])
+            found[label] = [text for _, text in pairs]
+        return found
 
     @cached_property
     def conditions(self) -> np.ndarray:
@@ -153,8 +185,9 @@ class Covariates:
             )
         return Covariate(key, column, scale, values)
 
-    def _values(self, question: Question) -> dict[str, Any]:
-        given: dict[Column, str] = {}
+    def _asked(self, question: Question) -> dict[Column, dict[Any, str]]:
+        """For each column that --at names, its distinct values, each with the text that gave it."""
+        given: dict[Column, dict[Any, str]] = {}
         for text in question.at:
             name, sign, value = text.rpartition("=")
             for covariate in self.each:  # a level may hold the sign too, as in age=>=65
@@ -162,15 +195,18 @@ class Covariates:
                     name = covariate.column.header
                     value = text.removeprefix(f"{name}=")
             column = self.reading.side.find(name.strip()) if sign else None
-            if column is None or column in given or all(c.column is not column for c in self.each):
-                raise InputError(
-                    f"--at takes COLUMN=VALUE, once for a covariate; got '{shown(text)}'"
-                )
-            given[column] = value
+            if not (meant := [each for each in self.each if each.column is column]):
+                raise InputError(f"--at takes COLUMN=VALUE, for a covariate; got '{shown(text)}'")
+            read, *_ = [each.value(value) for each in meant]  # each scale may refuse it
+            given.setdefault(meant[0].column, {}).setdefault(read, text)
+        return given
+
+    def _values(self) -> dict[str, Any]:
         found, count = {}, self.reading.sample.count
         for covariate in self.each:
-            if covariate.column in given:
-                found[covariate.key] = covariate.value(given[covariate.column])
+            if covariate.column in self.asked:
+                first = next(iter(self.asked[covariate.column]))
+                found[covariate.key] = covariate.value(str(first))
                 continue
             levels = covariate.scale == "levels"
             found[covariate.key] = (
@@ -179,6 +215,14 @@ class Covariates:
             usual = "first level" if levels else "median"
             self.notes.append(f"No --at for {covariate.column.name}, so its {usual} is taken.")
         return found
+
+
+def _as_text(value: float | str) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else value
+
+
+def _together(words: list[str]) -> str:
+    return words[0] if len(words) == 1 else f"({', '.join(words)})"
 
 
 def _median(values: np.ndarray, count: np.ndarray) -> float:

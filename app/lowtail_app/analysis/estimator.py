@@ -1,14 +1,16 @@
 """One sample of a file, fitted as a question asks. Every result starts from the question's seed."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from lowtail.base.errors import LowtailWarning
+from lowtail.base.errors import ConvergenceError, LowtailWarning, NoEstimateError
+from lowtail.base.sample import Sample
+from lowtail.batches import few_batches
 from lowtail.bootstraps.refitting import Bootstrap, bootstrap
 from lowtail.bootstraps.rules import RULES
 from lowtail.designs.recognition import GIVE_A_DESIGN, workload
@@ -23,6 +25,7 @@ from lowtail_app.reading.files.tables import by_line
 if TYPE_CHECKING:
     from lowtail_app.analysis.covariates import Covariates
 
+Result = TypeVar("Result")
 DEFAULT_METHOD = "calibrated"
 LARGEST_CALIBRATED = 200
 """Above this workload, a calibrated interval is slow, and the default is the likelihood ratio."""
@@ -81,11 +84,38 @@ def parameters_of(fitted: Fit) -> dict[str, float]:
     return {name: fitted.value(Parameter(name)) for name in Parameter.of(fitted.mle.family)}
 
 
-def clusters_of(reading: Reading, question: Question) -> np.ndarray | None:
+def cluster_labels(reading: Reading, question: Question) -> np.ndarray | None:
     if not question.cluster:
         return None
     with of_file(reading):
         return reading.side.labels(reading.side.find(question.cluster))
+
+
+def has_few_batches(reading: Reading, question: Question) -> bool:
+    """Whether there are two or three, for which only the design limit can allow."""
+    if question.covariates or reading.side.mode or not question.quantile_targets:
+        return False
+    return few_batches(reading.sample, cluster_labels(reading, question)) is not None
+
+
+def clusters_of(reading: Reading, question: Question) -> np.ndarray | None:
+    """The clusters that the intervals, the check and the tests allow for."""
+    return None if has_few_batches(reading, question) else cluster_labels(reading, question)
+
+
+def corrections(sample: Sample, clusters: np.ndarray | None, seed: int) -> dict[str, Any]:
+    """Options for a test. Bartlett's correction is left out where it is slow, and then slight."""
+    replicates = 2000 if sample.n <= 200 else 400 if sample.n <= 2000 else 100
+    large = sample.n > 20_000 or sample.n_failures > 2000
+    return {"clusters": clusters, "n_resamples": None if large else replicates, "rng": seed}
+
+
+def or_why_not(find: Callable[..., Result], *arguments: object, **options: object) -> Result | str:
+    """Return what the call finds, or else the reason that there is nothing to find."""
+    try:
+        return find(*arguments, **options)
+    except (NoEstimateError, ConvergenceError) as error:
+        return str(error)
 
 
 def plain_words(note: str) -> str:

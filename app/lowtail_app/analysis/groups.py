@@ -1,4 +1,4 @@
-"""One question put to a whole file: to its one sample, to each group, or to each failure mode."""
+"""One question put to a whole file: to its one sample, or to each group, mode or setting."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -6,17 +6,25 @@ from functools import cache, partial
 
 import numpy as np
 
-from lowtail.base.errors import InputError, NoEstimateError, or_why_not
-from lowtail.covariates.hypotheses import RatioTest, between_groups, corrections, ratio_test
+from lowtail.base.errors import InputError, NoEstimateError
+from lowtail.covariates.hypotheses import RatioTest, between_groups, ratio_test
 from lowtail.families.table import FAMILIES
 from lowtail.family_bound import FamilyBound
 from lowtail.fitting import fit
 from lowtail.modes import MODES_ARE_INDEPENDENT, ModeRules, failure_modes
 from lowtail_app.analysis.answer import Answer
-from lowtail_app.analysis.estimator import Estimator, clusters_of, of_file, plain_words
+from lowtail_app.analysis.estimator import (
+    Estimator,
+    clusters_of,
+    corrections,
+    of_file,
+    or_why_not,
+    plain_words,
+)
 from lowtail_app.analysis.one_sample import (
     bound_by,
     more_samples,
+    most_simulated,
     of_a_fit,
     of_one_sample,
     refusal,
@@ -30,7 +38,7 @@ MOST_GROUPS = 50
 
 
 def answer_to(reading: Reading, question: Question, brief: bool = False) -> Answer:
-    """Everything but the warnings."""
+    """The limits, intervals and checks: everything but the parameters' tables and the warnings."""
     if reading.not_positive and FAMILIES[question.family].positive:
         raise InputError(reading.not_positive)
     if reading.layout == "groups" and not question.columns:
@@ -39,10 +47,30 @@ def answer_to(reading: Reading, question: Question, brief: bool = False) -> Answ
         return _by_mode(reading, question, brief)
     if question.by:
         return _by_group(reading, question, brief)
+    if len(question.at) > 1 and (several := _by_setting(reading, question, brief)):
+        return several
     answer = of_one_sample(reading, question, 0.05, brief)
     if answer.no_estimate:
         raise NoEstimateError(refusal(answer))
     return answer
+
+
+def _by_setting(reading: Reading, question: Question, brief: bool) -> Answer | None:
+    """One regression, asked at each combination of the values; or None, if there is only one."""
+    from lowtail_app.analysis.covariates import Covariates  # pandas is slow to import
+
+    with of_file(reading):
+        covariates = Covariates(reading, question, clusters_of(reading, question))
+    if len(settings := covariates.settings()) == 1:
+        return None
+    parts = [
+        replace(of_one_sample(reading, replace(question, at=at), 0.05, brief), label=label)
+        for label, at in settings.items()
+    ]
+    name = covariates.varying
+    shared = replace(parts[0], limits={}, family_bounds={}, tail_bounds={}, intervals=(), label="")
+    parts = [replace(part, name=name) for part in parts]
+    return replace(shared, question=question, kind="settings", name=name, parts=parts)
 
 
 def _by_group(reading: Reading, question: Question, brief: bool) -> Answer:
@@ -88,6 +116,8 @@ def _tests_between(whole: Answer, labels: np.ndarray) -> dict[str, RatioTest | s
     asked, fitted, all_rows = whole.question, whole.fitted, whole.reading.sample
     if len(fitted) < 2 or FAMILIES[asked.family].has_lambda:
         return {"the groups are alike": "that needs two estimates, of a two-parameter family"}
+    if whole.pools_batches:
+        return {"the groups are alike": "no test can allow for so few batches"}
     rows = np.isin(labels, list(fitted)) & (all_rows.count > 0)
     sample, df = all_rows[rows], len(fitted) - 1
     group = np.unique(labels[rows], return_inverse=True)[1]
@@ -170,7 +200,7 @@ def _with_the_other_bounds(whole: Answer, rules: ModeRules) -> Answer:
 
     notes = [f"Each mode's fit takes other failures as survivors. {MODES_ARE_INDEPENDENT}"]
     notes += _alarm(len(rules.modes.fits))
-    notes += more_samples(asked, max(each.together.most_simulated for each in (rules, as_read)))
+    notes += more_samples(asked, most_simulated(rules.together.model, model))
     if asked.method and (asked.method, asked.scheme or "frw") != ("bc", "frw"):
         notes.append(
             "For all modes together, --method and --scheme are not used: the interval is always "

@@ -9,20 +9,22 @@ from dataclasses import replace
 import numpy as np
 
 from lowtail.base.display import cell
-from lowtail.base.errors import InputError, NoEstimateError, or_why_not
+from lowtail.base.errors import InputError, NoEstimateError
 from lowtail.families.table import FAMILIES
 from lowtail.family_bound import FamilyBound
 from lowtail.family_check import Check
 from lowtail.intervals.interval import Interval
 from lowtail.limits import Finding, Rule, rule_for
 from lowtail.nonparametric.tail import tail_bound
-from lowtail.targets import Quantile
+from lowtail.targets import Parameter, Quantile
 from lowtail_app.analysis.answer import Answer, Bound
 from lowtail_app.analysis.estimator import (
     LARGEST_CALIBRATED,
     Estimator,
+    cluster_labels,
     clusters_of,
     of_file,
+    or_why_not,
     plain_words,
 )
 from lowtail_app.analysis.question import Question, title
@@ -41,7 +43,7 @@ def of_one_sample(reading: Reading, question: Question, alarm: float, brief: boo
         cause = f"{error}{_advice_on_a_shape(reading, question)}"
         return replace(_without_a_fit(reading, question), no_estimate=cause)
     with of_file(reading):
-        rule = rule_for(estimator.fit, clusters=estimator.clusters, **question.draws)
+        rule = rule_for(estimator.fit, clusters=cluster_labels(reading, question), **question.draws)
     return of_a_fit(estimator, rule, rule.limit, brief)
 
 
@@ -55,7 +57,7 @@ def of_a_fit(
         answer = Answer(reading, asked, limits=limits, intervals=intervals, estimator=estimator)
         if brief:
             return answer
-        covariates, check = estimator.covariates, _check(estimator, rule)
+        check = _check(estimator, rule)
         family_bounds, simulated = _family_bounds(estimator, rule, limits)
         return replace(
             answer,
@@ -65,10 +67,24 @@ def of_a_fit(
             n_failed=estimator.bootstrap(scheme).n_failed if scheme else None,
             check=check,
             rejected=estimator.rejects(check),
-            fit_table=covariates.table() if covariates else estimator.fit.as_table(),
-            tests=covariates.tests if covariates else {},
             notes=[*_notes(estimator), *more_samples(asked, simulated)],
         )
+
+
+def with_its_parameters(answer: Answer) -> Answer:
+    """Add what no target changes: the fit's table, any tests, and the shape's limits."""
+    if (estimator := answer.estimator) is None:
+        return answer
+    fit, covariates, asked = estimator.fit, estimator.covariates, answer.question
+    with of_file(answer.reading):
+        table = covariates.table() if covariates else fit.as_table()
+        answer = replace(answer, fit_table=table, tests=covariates.tests if covariates else {})
+    if fit.known_spread or "shape" not in Parameter.of(fit.mle.family):
+        return answer
+    how = estimator.method, estimator.scheme, asked.side
+    if isinstance(shape := or_why_not(estimator.interval, Parameter("shape"), *how), str):
+        return replace(answer, notes=[*answer.notes, f"The shape has no interval: {shape}."])
+    return replace(answer, shape=shape)
 
 
 def _check(estimator: Estimator, rule: Rule) -> Check | str:
@@ -99,7 +115,7 @@ def _family_bounds(
             found[target] = Bound(None, None)
         else:
             found[target] = Bound(float(interval.lower), interval.method)
-    return found, max(model.most_simulated, rule.most_simulated)
+    return found, most_simulated(model, rule.model)
 
 
 def bound_by(model: FamilyBound, rule: Rule, target: Quantile, level: float) -> Bound:
@@ -123,6 +139,10 @@ def tail_bounds(reading: Reading, question: Question) -> dict[Quantile, Bound]:
     return bounds
 
 
+def most_simulated(*models: object) -> int:
+    return max((each.most_simulated for each in models if isinstance(each, FamilyBound)), default=0)
+
+
 def more_samples(question: Question, simulated: int) -> list[str]:
     if simulated <= question.n_resamples:
         return []
@@ -143,7 +163,7 @@ def _notes(estimator: Estimator) -> list[str]:
 
 
 def _without_a_fit(reading: Reading, asked: Question) -> Answer:
-    clusters = clusters_of(reading, asked)
+    clusters = cluster_labels(reading, asked)
     with of_file(reading):
         rule = rule_for(reading.sample, asked.family, asked.shape, clusters, **asked.draws)
         limits = {q: rule.limit(q.p, asked.level) for q in asked.quantile_targets}

@@ -1,6 +1,6 @@
 """Whether a column that was not used splits the rows into groups that differ."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -22,6 +22,7 @@ UNLIKE_BY_CHANCE = 0.01
 """This is the chance of a false alarm in a clean file, over all the columns tried."""
 MOST_CELLS = 1_500_000
 MOST_GROUPS_ADVISED = 12
+ADVISED = ("cluster", "by", "covariate", "mode")
 
 
 def affordable(reading: Reading) -> list[Column]:
@@ -142,19 +143,21 @@ def _by_counts(answer: Answer, rows: np.ndarray, group: np.ndarray) -> float:
 class Advice:
     """The options that give an answer on this file, beside those already given."""
 
-    def __init__(self, whole: Answer) -> None:
-        self.whole, self.tried = whole, cache(self._tried)
+    def __init__(self, whole: Answer, options: Collection[str]) -> None:
+        """`options` are those of `ADVISED` that the command takes."""
+        self.whole, self.options, self.tried = whole, options, cache(self._tried)
 
     def on(self, column: Column, groups: int, has_a_trend: bool, row: Answer) -> str:
         reading, asked, key = self.whole.reading, self.whole.question, str(column.key)
         if names_causes(column, reading.side.labels(column, False), reading.sample):
-            return ". If they are causes of failure, that column is for --mode"
+            command = "" if "mode" in self.options else "`lowtail fit` with "
+            return f". If they are causes of failure, that column is for {command}--mode"
         quantity = column.is_numeric and column.role != "label"  # the number of a batch is a name
         term = f"{key}:levels" if column.is_numeric and not quantity else key
         ways = []
         # Loads that were chosen are no sample of batches, and to take them so wastes the data.
         is_a_setting = _is_a_quantity(column) or (quantity and has_a_trend)
-        if groups >= 4 and not asked.cluster and not is_a_setting:
+        if not asked.cluster and not is_a_setting:
             ways.append(("if they are donors or batches", "cluster", key, "clusters"))
         if groups <= MOST_GROUPS_ADVISED and not asked.by:
             ways.append(("to fit each", "by", key, "groups"))
@@ -163,7 +166,7 @@ class Advice:
 
         offers = []
         for purpose, option, value, parts in ways:
-            if (other := self.tried(option, value)) is None:
+            if option not in self.options or (other := self.tried(option, value)) is None:
                 continue
             same_row = next((part for part in other.parts if part.title == row.title), other)
             limit = limit_then(same_row, row)

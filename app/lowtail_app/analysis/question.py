@@ -36,7 +36,9 @@ class Question:
     covariates: Sequence[str] = ()
     """Each a column's name, perhaps with a scale, as in "kv:log"."""
     at: Sequence[str] = ()
-    """Each as in "kv=20"."""
+    """Each as in "kv=20". Several values of one covariate give an answer at each."""
+    xlabel: str = ""
+    """This names the values, in place of their column's header."""
 
     def __post_init__(self) -> None:
         for name in "quantiles", "risks", "covariates", "at":

@@ -24,8 +24,8 @@ def what_if(reading: Reading, question: Question) -> Answer | None:
 
 
 def first_limits(answer: Answer) -> list[float | None]:
-    """The design limits for the first quantile: of each group, or else of the whole."""
-    rows = answer.parts if answer.kind == "groups" else [answer]
+    """The design limits for the first quantile: of each group or setting, or else of the whole."""
+    rows = [answer] if answer.kind == "modes" else answer.rows
     return [next(iter(row.limits.values())).lower for row in rows if row.limits]
 
 
@@ -40,7 +40,7 @@ def limit_then(other: Answer, now: Answer) -> str:
         return f"no design limit{which}"
     if len(limits) > 1:
         span = " to ".join(dict.fromkeys([cell(min(found)), cell(max(found))]))
-        lacking = ", where a group has one" if len(found) < len(limits) else ""
+        lacking = ", where there is one" if len(found) < len(limits) else ""
         return f"design limits of {span}{which}{lacking}"
     where = f" at {other.covariates.where}" if other.covariates else ""
     return f"a design limit of {cell(found[0])}{which}{where}"

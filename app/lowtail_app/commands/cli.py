@@ -19,17 +19,12 @@ from threadpoolctl import threadpool_limits
 from lowtail import __version__
 from lowtail.base.errors import InputError, LowtailWarning, NoEstimateError
 from lowtail.base.progress import Progress
-from lowtail.bootstraps.refitting import SCHEMES
-from lowtail.bootstraps.rules import RULES
-from lowtail.families.table import FAMILIES, two_parameter_names
-from lowtail.fitting import INTERVAL_METHODS
-from lowtail.intervals.interval import SIDES
 from lowtail_app import console
 from lowtail_app.analysis import Answer, analyse
-from lowtail_app.analysis.estimator import DEFAULT_METHOD
 from lowtail_app.analysis.output.records import record
 from lowtail_app.analysis.output.wording import summary
-from lowtail_app.analysis.question import SCALES, Question
+from lowtail_app.analysis.question import Question
+from lowtail_app.commands.arguments import add_analysis, add_comparison, add_forecast, add_planning
 from lowtail_app.reading.options import ReadOptions
 from lowtail_app.reading.reader import read
 
@@ -46,16 +41,24 @@ def build_parser() -> Parser:
 
     command = commands.add_parser("fit", help="fit your own file, with intervals")
     command.add_argument("--json", action="store_true", help="print JSON")
-    _add_analysis(command)
+    add_analysis(command)
     command.set_defaults(run=_fit)
 
     command = commands.add_parser("report", help="write a notebook, a page and figures for a file")
     command.add_argument("--out", type=Path, required=True, metavar="DIR", help="write here")
-    _add_analysis(command)
+    add_analysis(command)
     command.set_defaults(run=_report)
 
+    command = commands.add_parser("compare", help="set families, or measures of load, side by side")
+    add_comparison(command)
+    command.set_defaults(run=_compare)
+
+    command = commands.add_parser("forecast", help="predict the failures among units in service")
+    add_forecast(command)
+    command.set_defaults(run=_forecast)
+
     command = commands.add_parser("plan", help="say how many units to test, and at which loads")
-    _add_planning(command)
+    add_planning(command)
     command.set_defaults(run=_plan)
 
     command = commands.add_parser("reproduce", help="rebuild the papers' figures and the scorecard")
@@ -86,97 +89,6 @@ def build_parser() -> Parser:
     return parser
 
 
-def _add_analysis(command: argparse.ArgumentParser) -> None:
-    command.add_argument("file", type=Path, metavar="FILE", help="a CSV, TSV or xlsx file")
-    # An option that is not given is left out, so that each default lives in one place.
-    add = command.add_argument_group(
-        "the analysis", argument_default=argparse.SUPPRESS
-    ).add_argument
-    for flag, choices, text in (
-        ("--family", FAMILIES, f"default: {Question.family}"),
-        (
-            "--method",
-            INTERVAL_METHODS + RULES,
-            f"default: {DEFAULT_METHOD}, or likelihood if that is slow",
-        ),
-        ("--scheme", SCHEMES, "for the last four methods; default: frw"),
-        ("--side", SIDES, "lower or upper gives a one-sided bound"),
-    ):
-        text = f"{', '.join(choices)} ({text})"
-        add(flag, type=str.lower, choices=list(choices), metavar=flag[2:].upper(), help=text)
-    for flag, name, kind, metavar, text in (
-        ("--quantile", "quantiles", fraction, "P", "the value at risk P; default: 0.1 or 10%%"),
-        ("--risk", "risks", float, "T", "the risk at the value T"),
-        ("--covariate", "covariates", str, "COLUMN[:SCALE]", f"a scale is {', '.join(SCALES)}"),
-        ("--at", "at", str, "COLUMN=VALUE", "the covariate's value for the answers"),
-    ):
-        add(
-            flag, type=kind, action="append", dest=name, metavar=metavar, help=f"{text}; repeatable"
-        )
-    add("--by", metavar="COLUMN", help="fit each group, and compare them")
-    add("--cluster", metavar="COLUMN", help="allow for rows that share a donor or a batch")
-    add("--shape", type=float, metavar="B", help="take the shape as known")
-    add("--level", type=fraction, metavar="P", help=f"the confidence; default: {Question.level}")
-    add("--n-resamples", type=int, metavar="B", help=f"default: {Question.n_resamples}")
-    add("--seed", type=int, metavar="N", help=f"default: {Question.seed}")
-    _add_reading(command)
-
-
-def _add_planning(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument
-    add("file", type=Path, nargs="?", metavar="FILE", help="a pilot test, in place of a guess")
-    add("--family", type=str.lower, choices=two_parameter_names(), default=Question.family)
-    for flag, kind, default, metavar, text in (
-        ("--median", float, None, "M", "the guessed median"),
-        ("--shape", float, None, "B", "the guessed shape, 1/sigma"),
-        ("--sigma", float, None, "S", "or the guessed sigma"),
-        ("--quantile", fraction, 0.1, "P", "the quantile to bound, or the risk to show"),
-        ("--level", fraction, Question.level, "P", "the one-sided confidence"),
-        ("--within", fraction, 0.2, "P", "how far below the truth the limit may typically be"),
-        ("--units", int, None, "N", "or the units that there are"),
-        ("--stop", float, None, "T", "the time or load at which units are stopped"),
-        ("--allow-failures", int, 0, "N", "in a demonstration, the most that may fail"),
-        ("--life", float, 1.0, "T", "in a demonstration, the life to be shown"),
-        ("--length", float, None, "T", "with a known --shape, how long a demonstration runs"),
-        ("--seed", int, Question.seed, "N", "for the simulation"),
-        ("--out", Path, None, "DIR", "write a figure and a test sheet here"),
-    ):
-        if default is not None:
-            text += "; default: %(default)s"
-        add(flag, type=kind, default=default, metavar=metavar, help=text)
-    add(
-        "--for",
-        dest="sized_for",
-        choices=["design", "family"],
-        default="design",
-        help="size for the design limit, or for the bound that takes the family as true; "
-        "default: %(default)s",
-    )
-    add("--go-no-go", action="store_true", help="give each unit one load, and choose the loads")
-    add("--demonstrate", action="store_true", help="show a reliability, with few or no failures")
-    add("--json", action="store_true", help="print JSON")
-    _add_reading(command)
-
-
-def _add_reading(command: argparse.ArgumentParser) -> None:
-    about = "for what the header does not say. A COLUMN is a name, or a number from 1."
-    group = command.add_argument_group("the file", about, argument_default=argparse.SUPPRESS)
-    for option in fields(ReadOptions):
-        how: dict[str, Any] = {"type": int if option.name == "header" else str, **option.metadata}
-        if option.default == ():
-            how["action"] = "append"
-        elif option.default is False:
-            how = {"action": "store_true", "help": how["help"]}
-        group.add_argument("--" + option.name.replace("_", "-"), **how)
-
-
-def fraction(text: str) -> float:
-    value = float(text[:-1] + "e-2") if text.endswith("%") else float(text)
-    if not 0 < value < 1:
-        raise argparse.ArgumentTypeError(f"{text} is not between 0 and 1; write 0.1 or 10%")
-    return value
-
-
 def _given(options: argparse.Namespace, kind: type) -> dict[str, Any]:
     return {f.name: getattr(options, f.name) for f in fields(kind) if f.name in options}
 
@@ -186,10 +98,20 @@ def _quietly() -> warnings.catch_warnings:
     return warnings.catch_warnings(action="ignore", category=LowtailWarning)
 
 
-def _answer(options: argparse.Namespace, progress: Progress) -> Answer:
+def _as_json(found: dict[str, Any]) -> str:
+    return json.dumps(found, indent=2, allow_nan=False)
+
+
+def _asked(options: argparse.Namespace) -> tuple[Question, dict[str, Any]]:
+    """The question, and the options for reading its file."""
     question = Question(**_given(options, Question))
+    return question, question.read_options(_given(options, ReadOptions))
+
+
+def _answer(options: argparse.Namespace, progress: Progress) -> Answer:
+    question, how = _asked(options)
     with _quietly():
-        reading = read(options.file, **question.read_options(_given(options, ReadOptions)))
+        reading = read(options.file, **how)
         progress.doing = f"Fitting {len(reading.sample):,} rows"
         return analyse(reading, question)
 
@@ -197,12 +119,35 @@ def _answer(options: argparse.Namespace, progress: Progress) -> Answer:
 def _fit(options: argparse.Namespace) -> None:
     with Progress("Reading the file") as progress:
         answer = _answer(options, progress)
-        text = (
-            json.dumps(record(answer), indent=2, allow_nan=False)
-            if options.json
-            else summary(answer)
-        )
+        text = _as_json(record(answer)) if options.json else summary(answer)
     print(text)
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from lowtail_app.analysis.families import compare
+    from lowtail_app.analysis.metrics import on_the_same_tests
+    from lowtail_app.analysis.output import compared
+
+    question, how = _asked(options)
+    with Progress("Reading the file") as progress, _quietly():
+        if options.metrics:
+            reading, metrics = on_the_same_tests(options.file, how, options.metrics)
+        else:
+            reading, metrics = read(options.file, **how), []
+        progress.doing = f"Fitting each family to {len(reading.sample):,} rows"
+        found = compare(reading, question, options.families or (), metrics)
+    print(_as_json(compared.record(found)) if options.json else compared.summary(found))
+
+
+def _forecast(options: argparse.Namespace) -> None:
+    from lowtail_app.analysis.output import forecasts
+    from lowtail_app.commands.forecast import run
+
+    with Progress("Reading the file") as progress, _quietly():
+        found = run(options, *_asked(options), progress)
+    print(_as_json(forecasts.record(found)) if options.json else forecasts.summary(found))
+    if options.out and not options.json:
+        print(f"\nFigure written to {options.out / 'forecast.png'}, and as SVG")
 
 
 def _report(options: argparse.Namespace) -> None:
@@ -228,7 +173,7 @@ def _plan(options: argparse.Namespace) -> None:
 
     with Progress("Planning") as progress, _quietly():
         text, found = plan(options, _given(options, ReadOptions), progress)
-    print(json.dumps(found, indent=2, allow_nan=False) if options.json else text)
+    print(_as_json(found) if options.json else text)
 
 
 def _student(options: argparse.Namespace) -> None:

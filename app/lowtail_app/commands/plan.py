@@ -3,7 +3,6 @@
 import os
 from argparse import Namespace
 from dataclasses import asdict, replace
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +18,8 @@ from lowtail.planning.plans import MOST_UNITS, as_guess
 from lowtail.planning.search import experiments_for
 from lowtail_app.analysis import Question, analyse
 from lowtail_app.analysis.output.pieces import Printout, Text
-from lowtail_app.commands.staging import staged
+from lowtail_app.commands.staging import write_new
 from lowtail_app.reading import read
-from lowtail_app.writing import write
 
 Record = dict[str, Any]
 VERSIONS: Record = {"version": 1, "lowtail_version": __version__}
@@ -161,6 +159,7 @@ def _write(out: Path, plan: Plan, by_size: dict[int, Outlook]) -> None:
     import matplotlib.pyplot as plt
 
     from lowtail.plots.style import COLOURS, GREY, RED, use_theme
+    from lowtail_app.figures import as_file
 
     header, rows = "specimen,value", [""] * plan.units
     if plan.loads:
@@ -186,11 +185,7 @@ def _write(out: Path, plan: Plan, by_size: dict[int, Outlook]) -> None:
     ax.plot(units, [o.large_sample for o in each], "--", c=COLOURS["wald"], label="large-sample")
     ax.set(xlabel="units", ylabel="lower limit ÷ true quantile", title="Simulated at the guess")
     ax.legend()
-    with staged(out) as stage:
-        write(stage / "test_sheet.csv", os.linesep.join([*lines, ""]))
-        figure.savefig(png := BytesIO(), format="png", dpi=130)
-        write(stage / "plan.png", png.getvalue())
-        plt.close(figure)
-        for new in stage.iterdir():
-            if (old := out / new.name).is_file() and old.read_bytes() != new.read_bytes():
-                raise InputError(f"the plan would replace {old}. Move it, or choose another --out")
+    files: dict[str, str | bytes] = {"test_sheet.csv": os.linesep.join([*lines, ""])}
+    files["plan.png"] = as_file(figure, "png")
+    plt.close(figure)
+    write_new(out, files, "the plan")

@@ -47,7 +47,7 @@ def report(
 
     stale: list[Path] = []
     with staged(out, stale) as stage:
-        settings = {"LOWTAIL_OUT": str(stage)}
+        settings = {"LOWTAIL_OUT": str(stage), "LOWTAIL_SVG": "yes"}
         job = execute.Job(template(), NOTEBOOK, parameters, settings, watch)
         (done,) = execute.execute_all([job])
         made = stage / "figures" / NOTEBOOK
@@ -82,6 +82,7 @@ def _earlier_report(out: Path) -> set[str]:
         *out.glob("report.html"),
         *out.glob("risk_curve.csv"),
         *out.glob("figures/figure_*.png"),
+        *out.glob("figures/figure_*.svg"),
     ]
     found = {p.relative_to(out).as_posix(): p.read_bytes() for p in paths if p.is_file()}
     stamp = notebook and notebook.metadata.get("lowtail_stamp")

@@ -4,12 +4,12 @@ import filecmp
 import os
 import shutil
 import uuid
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from lowtail.base.errors import InputError
-from lowtail_app.writing import SCRATCH_PREFIX
+from lowtail_app.writing import SCRATCH_PREFIX, write
 
 
 @contextmanager
@@ -39,6 +39,15 @@ def staged(folder: Path, stale: Collection[Path] = ()) -> Iterator[Path]:
     finally:
         if not spare.exists():  # it outlasts only a failure to put the old files back
             shutil.rmtree(scratch, ignore_errors=True)
+
+
+def write_new(folder: Path, files: Mapping[str, str | bytes], what: str) -> None:
+    """Write these together. A file that differs may be someone's work, and is never replaced."""
+    with staged(folder) as stage:
+        for name, content in files.items():
+            write(new := stage / name, content)
+            if (old := folder / name).is_file() and old.read_bytes() != new.read_bytes():
+                raise InputError(f"{what} would replace {old}. Move it, or choose another --out")
 
 
 def _change_all(changes: dict[Path, Path | None], spare: Path) -> None:

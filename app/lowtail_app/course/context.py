@@ -29,6 +29,7 @@ from lowtail_app.course.parameters import require
 from lowtail_app.course.pictures import looks_the_same
 from lowtail_app.course.scorecard import Scorecard, drifted, read, tally
 from lowtail_app.course.stored import StoredStudy
+from lowtail_app.figures import as_file
 from lowtail_app.paths import DATA
 from lowtail_app.reading.frames import read_frame
 from lowtail_app.writing import write
@@ -202,6 +203,8 @@ class Notebook:
         """
         figure, drawn, packed = plt.gcf(), BytesIO(), BytesIO()
         figure.savefig(drawn, format="png", dpi=130, pil_kwargs={"compress_level": 0})
+        if self._out and os.environ.get("LOWTAIL_SVG"):
+            write(self._folder() / f"{name}.svg", as_file(figure, "svg"))
         plt.close(figure)
         # A palette makes the file a third of the size, and a chart has few colours to lose.
         picture = Picture.open(drawn).convert("RGB").quantize(256, Picture.Quantize.MAXCOVERAGE)

@@ -151,6 +151,8 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
             cell.metadata.tags = list(tags)
         if tags and {"hide-input", "check"} & set(tags):
             cell.metadata.jupyter = {"source_hidden": True}
+        if tags and "hide-output" in tags:
+            cell.metadata.jupyter = {"outputs_hidden": True}
         if cell.cell_type == "code":
             cell.outputs = _steady(cell.outputs)
         cells.append(cell)

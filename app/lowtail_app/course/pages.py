@@ -9,6 +9,8 @@ from nbconvert.filters.highlight import Highlight2HTML
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 
+from lowtail_app.analysis.output.pieces import WARNING_STYLE
+
 STYLE = """
 body { font: 16px/1.55 system-ui, sans-serif; color: #222; max-width: 58rem; margin: 0 auto;
        padding: 1rem 1.2rem 4rem; overflow-wrap: break-word }
@@ -35,6 +37,14 @@ details { margin: .6rem 0; padding-left: .8rem; border-left: 3px solid #ddd }
 summary { cursor: pointer; color: #0173b2 } .code summary { font-size: 13px; color: #666 }
 .gallery { display: grid; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)); gap: 1rem }
 figure { margin: 0 } figcaption { font-size: 13px; color: #555 }
+.to-paste { background: #f6f7f9; user-select: all }
+@media print {
+  body { font-size: 11pt; padding: 0 } details:not([open]) { display: none }
+  .output { overflow-x: visible } .output:has(> img) { break-after: avoid }
+  img { max-width: 75% }
+  h1, h2, h3, summary, p:has(+ table), thead { break-after: avoid; break-inside: avoid }
+  img, tr, pre, .warning { break-inside: avoid }
+}
 """
 
 
@@ -84,12 +94,13 @@ def _output(output: NotebookNode) -> str:
     if "text/markdown" in data:
         return markdown(data["text/markdown"])
     if "text/html" in data:
-        return re.sub(r"<style.*?</style>", "", data["text/html"], flags=re.DOTALL)
+        html = re.sub(r"<style.*?</style>", "", data["text/html"], flags=re.DOTALL)
+        return html.replace("<p>Warning: ", f'<p class="warning" style="{WARNING_STYLE}">Warning: ')
     return f"<pre>{escape(output.get('text', data.get('text/plain', '')))}</pre>"
 
 
 def body(notebook: NotebookNode, show_code: bool) -> str:
-    """The cells in order, with solutions and `hide-input` code folded away."""
+    """The cells in order, with solutions, `hide-input` code and `hide-output` results folded."""
     highlight, parts, folded = Highlight2HTML(pygments_lexer="python"), [], False
     for cell in notebook.cells:
         is_solution = "solution" in cell.metadata.get("tags", ())
@@ -104,7 +115,12 @@ def body(notebook: NotebookNode, show_code: bool) -> str:
                 parts.append(f'<details class="code"><summary>Code</summary>{code}</details>')
             elif show_code:
                 parts.append(highlight(cell.source))
-            parts += [f'<div class="output">{_output(output)}</div>' for output in cell.outputs]
+            outputs = [f'<div class="output">{_output(output)}</div>' for output in cell.outputs]
+            if "hide-output" in cell.metadata.get("tags", ()) and not show_code:
+                # The heading before it becomes the fold's own name.
+                summary = f"<details><summary>{re.sub('<.*?>|¶|&#182;', '', parts.pop())}</summary>"
+                outputs = [summary, *outputs, "</details>"]
+            parts += outputs
     return "\n".join([*parts, "</details>"] if folded else parts)
 
 

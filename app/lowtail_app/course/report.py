@@ -1,19 +1,36 @@
 """The sections of a report. Each shows its tables, its figures and a few words on reading them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
 
 from lowtail import plots
+from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.output import wording
-from lowtail_app.analysis.report import by_level, charts, comparison, risk_curve
+from lowtail_app.analysis.output.pieces import Heading, limits_name
+from lowtail_app.analysis.report import (
+    by_level,
+    charts,
+    comparison,
+    formula,
+    influential,
+    risk_curve,
+)
+from lowtail_app.analysis.report.risk_curve import RiskCurve
 from lowtail_app.course.context import Notebook
 
 MOST_TARGETS_DRAWN = 6
 NO_FIT = "These data give no fit, so there is nothing to show here."
+MOST_GROUPS_DETAILED = 6
+MOST_SETTINGS_DRAWN = 10
+BY_A_REGRESSION = "It rests on the regression, so no data are drawn beside it."
+BESIDE_THE_STEPS = (
+    "The steps are the best curve with no model. Inside a grey box, if there is one, the data do "
+    "not say where that curve rises. Beyond the steps, the smooth curve rests on the family alone."
+)
 
 
 class Report:
@@ -29,8 +46,10 @@ class Report:
 
     def __init__(self, nb: Notebook, answer: Answer) -> None:
         self.nb, self.answer = nb, answer
-        self.xlabel = charts.drawable(answer.reading.quantity)
-        self.has_a_fit = bool(wording.detailed(answer))
+        self.xlabel = charts.drawable(answer.quantity)
+        most = MOST_SETTINGS_DRAWN if answer.kind == "settings" else MOST_GROUPS_DETAILED
+        self.parts = wording.detailed(answer, most)
+        self.has_a_fit = bool(self.parts)
 
     def limits(self) -> None:
         """Show where the figures come from, and the table of limits."""
@@ -43,46 +62,50 @@ class Report:
 
     def risk_curve(self) -> None:
         """Show the risk curve, the estimates with their intervals, and the lesser warnings."""
-        answer, tables = self.answer, list[pd.DataFrame]()
+        answer = self.answer
         if not self.has_a_fit:
             self.nb.say(NO_FIT)
             display(wording.after_the_first_screen(answer))
             return
-        if answer.modes:
-            plots.mode_curves(answer.modes, xlabel=self.xlabel, **answer.options, **answer.draws)
-            charts.mark_limits(answer, plt.gca())
-            plt.legend()
-            self.nb.show("figure_modes")
-            self.nb.say("*The modes.* A dashed curve is the risk if that mode acted alone.")
-        if answer.parts:
-            self.nb.say("The sections below take the groups or modes in turn, up to the sixth.")
-        if answer.covariates:
-            self.nb.say(
-                "In the figures, every row is moved along the fit to the covariates asked for."
-            )
-        for part, ending in self._each_part():
-            curve = risk_curve.RiskCurve(part)
-            table = curve.table()
-            tables.append(table.assign(group=len(tables) + 1) if answer.parts else table)
-            curve.draw(self.xlabel, plt.gca())
+        curves = {title: RiskCurve(part) for title, part in self.parts.items()}
+        self._curves_together(list(curves.values()))
+        for part, ending in self._each_part() if answer.kind != "settings" else ():
+            curves[part.title].draw(self.xlabel, plt.gca())
             self.nb.show(f"figure_3_risk_curve{ending}")
-            display(wording.Text(curve.notes()))
+            display(wording.Text(curves[part.title].notes()))
+        tables = [curve.table() for curve in curves.values()]
+        if answer.parts:
+            tables = [table.assign(group=k) for k, table in enumerate(tables, start=1)]
         if answer.modes:
             tables.append(risk_curve.of_all_modes(answer))
         self.nb.save("risk_curve", pd.concat(tables))
         self.nb.say(
-            "*The risk curve.* A diamond marks any design limit, at the risk that it is for. "
-            "The steps are the best curve with no model. Inside a grey box, if there is one, the "
-            "data do not say where that curve rises. Beyond the steps, the smooth curve rests on "
-            "the family alone. The bands are two-sided."
+            "*The risk curve.* A diamond marks any design limit, at the risk that it is for. The "
+            f"bands are two-sided. {BY_A_REGRESSION if answer.covariates else BESIDE_THE_STEPS}"
         )
-        display(wording.Answers(answer), wording.after_the_first_screen(answer))
+        if not charts.drawable(answer.quantity, otherwise=""):
+            self.nb.say("The figures' font lacks a letter of the values' name. Try `--xlabel`.")
+        display(wording.Answers(answer, widths=True), wording.after_the_first_screen(answer))
+
+    def formula(self) -> None:
+        """Show the curve as a formula that can be pasted."""
+        if not self.has_a_fit:
+            self.nb.say(NO_FIT)
+            return
+        self.nb.say(
+            "The first line is for a program, with natural logarithms, and the second for a "
+            "spreadsheet. Each gives the fitted risk, and no limit."
+        )
+        for part, _ in self._each_fit():
+            display(formula.curve_formula(part) or wording.Text(["This family has no formula."]))
 
     def data(self) -> None:
-        """Show the rows as they were read."""
-        reading = self.answer.reading
+        """Show how the file was read."""
+        reading, columns = self.answer.reading, self.answer.question.columns
         self.nb.say("Check this first: no interval allows for a file that was misread.")
-        display(wording.Text(reading.describe()), comparison.Rows(reading))
+        display(wording.Text(wording.as_read(self.answer)))
+        if columns or reading.side.mode:
+            display(comparison.RowsInWords(reading, columns))
         plots.event_plot(reading.sample, xlabel=self.xlabel)
         self.nb.show("figure_1_data")
         self.nb.say(
@@ -90,6 +113,11 @@ class Report:
             "survived. A cross is an exact failure, and a dotted stretch holds a failure somewhere "
             "along it."
         )
+
+    def rows(self) -> None:
+        """Show the rows as the likelihood takes them."""
+        self.nb.say("Each unit's value lies between its bounds. An infinite bound is an open end.")
+        display(comparison.Rows(self.answer.reading, self.answer.question.columns))
 
     def fit(self) -> None:
         """Show the parameters, any tests, and the fit beside the data."""
@@ -100,17 +128,43 @@ class Report:
         display(*wording.fit_tables(self.answer))
         if asked.by or asked.covariates:
             self._by_level()
-        for part, ending in self._each_part():
+        for part, ending in self._each_fit():
             slow = len(part.fit.sample) > comparison.MANY_ROWS or part.fit.mle.family.has_lambda
-            band = None if slow or asked.cluster else "likelihood"
-            plots.probability_plot(part.fit, band, level=asked.level, xlabel=self.xlabel)
+            band, reach = None if slow or asked.cluster else "likelihood", charts.risks_asked(part)
+            ax = plots.probability_plot(
+                part.fit, band, level=asked.level, xlabel=self.xlabel, reach=reach
+            )
+            ax.set_title(charts.heading(part))
             self.nb.show(f"figure_2_probability_plot{ending}")
-        self.nb.say(
-            "*A probability plot.* The points estimate the risk with no model, and the line is the "
-            "fit. The axes are bent so that a two-parameter family is straight, and so that the "
-            "low tail has room. The lowest few points scatter widely even when the family is "
-            "right; the check of the family allows for that."
+        points = (
+            "Nothing was seen at the points: each is a residual, moved along the fit."
+            if asked.covariates
+            else "The points estimate the risk with no model, and the line is the fit."
         )
+        self.nb.say(
+            f"*A probability plot.* {points} The axes are bent so that a two-parameter family is "
+            "straight, and so that the low tail has room. The lowest few points scatter widely "
+            "even when the family is right; the check of the family allows for that."
+        )
+
+    def influence(self) -> None:
+        """Name the rows that move the fit most."""
+        if not self.has_a_fit:
+            self.nb.say(NO_FIT)
+            return
+        self.nb.say(
+            "A row's DFBETAS is how far it moves a parameter, in standard errors. A few rows pass "
+            "the usual cut-off in most samples, by chance. Check those for slips, but keep any "
+            "value that is true."
+        )
+        for part, _ in self._each_fit():
+            try:
+                found = influential.Influential(part)
+            except (InputError, NoEstimateError, ConvergenceError) as error:
+                display(wording.Text([f"There are no DFBETAS here: {error}."]))
+            else:
+                none = wording.Text([f"No row has a DFBETAS beyond ±{found.cut_off:.2g}."])
+                display(found if found.beyond else none)
 
     def families(self) -> None:
         """Show the same question put to every family."""
@@ -144,10 +198,12 @@ class Report:
         for part, ending in self._each_part():
             methods = comparison.Methods(part)
             display(methods)
-            size = 6.4, 0.4 + 1.9 * len(targets)
-            _, axes = plt.subplots(len(targets), figsize=size, squeeze=False)
+            size = 6.4, 0.7 + 1.9 * len(targets)
+            figure, axes = plt.subplots(len(targets), figsize=size, squeeze=False)
             for k, (target, ax) in enumerate(zip(targets, axes[:, 0])):
                 charts.side_by_side(methods.of(k), target, self.xlabel, ax)
+            heading = [f"{limits_name(part.question)}s", charts.heading(part)]
+            figure.suptitle("\n".join(filter(None, heading)), fontsize="medium")
             self.nb.show(f"figure_4_intervals{ending}")
         self.nb.say(
             "*The intervals.* The dashed line is the estimate, and the top bar is the interval "
@@ -160,17 +216,31 @@ class Report:
         if not self.has_a_fit:
             self.nb.say(NO_FIT)
             return
-        if self.answer.modes:
+        if self.answer.kind in ("modes", "settings"):
             display(wording.methods_paragraph(self.answer))
-        for part, _ in self._each_part():
+        for part, _ in self._each_part() if self.answer.kind != "settings" else ():
             display(wording.methods_paragraph(part))
+
+    def _curves_together(self, curves: list[RiskCurve]) -> None:
+        answer = self.answer
+        if answer.modes:
+            plots.mode_curves(answer.modes, xlabel=self.xlabel, **answer.options, **answer.draws)
+            charts.mark_limits(answer, plt.gca())
+            plt.legend()
+            self.nb.show("figure_modes")
+            self.nb.say("*The modes.* A dashed curve is the risk if that mode acted alone.")
+        elif answer.parts:
+            risk_curve.draw_together(curves, answer, self.xlabel, plt.gca())
+            self.nb.show("figure_3_risk_curve")
+        if len(self.parts) < len(answer.fitted):
+            self.nb.say(f"The figures and the sections below take the first {len(self.parts)}.")
 
     def _by_level(self) -> None:
         by_level.probability_by_level(self.answer, self.xlabel)
         self.nb.show("figure_by_level")
         self.nb.say(
-            "*By level.* Each colour is one level: its data without a model, and its fitted line. "
-            "Lines of one slope share one spread. At most ten levels are drawn."
+            "*By level.* Each colour is one level: its points, and its fitted line. Lines of one "
+            "slope share one spread. At most ten levels are drawn."
         )
         by_level.against_covariates(self.answer, self.xlabel)
         self.nb.show("figure_against_covariates")
@@ -186,8 +256,12 @@ class Report:
         )
 
     def _each_part(self) -> Iterator[tuple[Answer, str]]:
-        """The one answer, or each group's after its title; and an ending for its files' names."""
-        for number, (title, part) in enumerate(wording.detailed(self.answer).items(), start=1):
+        """The one answer, or each part's after its title; and an ending for its files' names."""
+        for number, (title, part) in enumerate(self.parts.items(), start=1):
             if title:
-                display(wording.Text([f"Group {number}: {title}"]))
+                display(Heading(f"Group {number}: {title}"))
             yield part, f"_group_{number}" if title else ""
+
+    def _each_fit(self) -> Iterable[tuple[Answer, str]]:
+        """The same, but the settings of a regression share one fit, so the first stands for all."""
+        return [(self.answer.parts[0], "")] if self.answer.kind == "settings" else self._each_part()

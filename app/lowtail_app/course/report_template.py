@@ -22,7 +22,8 @@ shape = 0.0  # a known shape; 0 to fit it
 cluster = ""  # a column of donors or batches
 by = ""  # a column of groups, each fitted on its own
 covariates = []  # such as ["kv:log", "batch:levels"]
-at = []  # such as ["kv=20", "batch=A"]
+at = []  # such as ["kv=20", "kv=30", "batch=A"]
+xlabel = ""  # the values' name in the figures; "" for their header
 """
 ANALYSIS = """\
 from lowtail.analysis import Question, Report, analyse
@@ -31,7 +32,7 @@ from lowtail.reading import read
 
 nb = Notebook("08_your_data")
 asked = family, quantiles, risks, method, scheme, level, side, n_resamples, seed
-question = Question(*asked, shape or None, cluster, by, covariates, at)
+question = Question(*asked, shape or None, cluster, by, covariates, at, xlabel)
 reading = read(nb.path(data_file), **question.read_options(read_options))
 answer = analyse(reading, question)
 report = Report(nb, answer)
@@ -39,13 +40,20 @@ report.limits()
 """
 CALLS_BY_HEADING = {
     "The risk curve": "report.risk_curve()",
+    "The curve as a formula": "report.formula()",
     "The data as read": "report.data()",
+    "The bounds of each row": "report.rows()",
     "The fit": "report.fit()",
+    "The influential tests": "report.influence()",
     "The families compared": "report.families()",
     "The intervals side by side": "report.intervals()",
     "A methods paragraph": "report.methods()",
 }
-ALSO_WRITTEN = "Beside this report, `risk_curve.csv` holds the risk curve and its bands."
+FOLDED = ("report.rows()", "report.intervals()")
+ALSO_WRITTEN = (
+    "Beside this report, `risk_curve.csv` holds the risk curve and its bands, and `figures/` has "
+    "each figure as PNG and as SVG."
+)
 
 
 def template() -> NotebookNode:
@@ -55,5 +63,6 @@ def template() -> NotebookNode:
         new_code_cell(ANALYSIS.strip()),
     ]
     for heading, call in CALLS_BY_HEADING.items():
-        cells += [new_markdown_cell(f"## {heading}"), new_code_cell(call)]
+        metadata = {"tags": ["hide-output"]} if call in FOLDED else {}
+        cells += [new_markdown_cell(f"## {heading}"), new_code_cell(call, metadata=metadata)]
     return new_notebook(cells=[*cells, new_markdown_cell(ALSO_WRITTEN)])

@@ -46,13 +46,15 @@ def flag_column(name: str, values: ArrayLike, rows: int) -> np.ndarray:
     return flags == 1
 
 
-def number_or_list(name: str, values: Any) -> Any:
+def number_or_list(name: str, values: Any, finite: bool = True) -> Any:
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be a number or a list of them; got {values!r}") from None
-    if array.ndim > 1 or array.size == 0 or not np.isfinite(array).all():
-        raise InputError(f"{name} must be a finite number or a list of them; got {values!r}")
+        array = np.array(np.nan)
+    unusable = ~np.isfinite(array) if finite else np.isnan(array)
+    if array.ndim > 1 or array.size == 0 or unusable.any():
+        kind = "finite number" if finite else "number"
+        raise InputError(f"{name} must be a {kind} or a list of them, without NaN; got {values!r}")
     return tuple(array.tolist()) if array.ndim else float(array)
 
 

@@ -2,13 +2,12 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from numbers import Integral, Real
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-Result = TypeVar("Result")
 PACKAGES = ("lowtail", "lowtail_app")
 """All of Lowtail's own code: the statistics, and the program that is built on them."""
 
@@ -83,11 +82,3 @@ def positive_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < np.inf:
         raise InputError(f"{name} must be a positive number; got {value!r}")
     return float(value)
-
-
-def or_why_not(find: Callable[..., Result], *arguments: object, **options: object) -> Result | str:
-    """Return what the call finds, or else the reason that there is nothing to find."""
-    try:
-        return find(*arguments, **options)
-    except (NoEstimateError, ConvergenceError) as error:
-        return str(error)

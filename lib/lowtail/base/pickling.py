@@ -34,7 +34,7 @@ RESULTS = {
     "lowtail.planning.plans": ["Guess", "Plan"],
     "lowtail.prediction.fleets": ["Fleet", "Prediction"],
     "lowtail.selection.models": ["Selection", "SelectionBootstrap"],
-    "lowtail.targets": ["Parameter", "Quantile", "Risk"],
+    "lowtail.targets": ["Mean", "Parameter", "Quantile", "Risk"],
 }
 MODULE_OF = {name: module for module, names in RESULTS.items() for name in names}
 

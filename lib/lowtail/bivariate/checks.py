@@ -5,6 +5,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lowtail.base.columns import number_or_list
 from lowtail.base.errors import InputError
 
 RANGES = {
@@ -23,10 +24,4 @@ def check_number(name: str, value: object, rule: str) -> None:
 
 def points(name: str, values: ArrayLike) -> np.ndarray:
     """One number or a list of them, at which to evaluate a function."""
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        array = np.array(np.nan)
-    if array.ndim > 1 or array.size == 0 or np.isnan(array).any():
-        raise InputError(f"{name} must be a number or a list of them, without NaN; got {values!r}")
-    return array
+    return np.array(number_or_list(name, values, finite=False))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lowtail.base.columns import numeric_column, plain
-from lowtail.base.display import Tabular
+from lowtail.base.display import Shown, Tabular
 from lowtail.base.errors import InputError, announce, refuse_rows
 from lowtail.bivariate.checks import points
 from lowtail.engine.batch import blocks
@@ -68,7 +68,7 @@ class MarkedSample(Tabular):
         rows: list[Sequence[object]] = [("kind", "rows", "mean x", "mean y")]
         for kind, mask in ("failed", self.delta), ("censored", ~self.delta):
             if mask.any():
-                mark = self.y[mask].mean() if kind == "failed" else "not seen"
+                mark = self.y[mask].mean() if kind == "failed" else Shown("not seen")
                 rows.append((kind, int(mask.sum()), self.x[mask].mean(), mark))
         return f"Marked sample of {len(self):,} units", rows
 

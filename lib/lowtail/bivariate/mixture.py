@@ -114,6 +114,7 @@ class Surface(Tabular):
     level: float
     draws: np.ndarray
     warnings: tuple[str, ...]
+    most_rows_shown = 30
 
     @property
     def width(self) -> Values:
@@ -136,9 +137,8 @@ class Surface(Tabular):
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         values = zip(*map(np.ravel, (self.estimate, self.lower, self.upper)))
         rows = [(*at, *row) for at, row in zip(product(np.ravel(self.x), np.ravel(self.y)), values)]
-        shown = rows if len(rows) <= 30 else [*rows[:5], ["..."] * 5, *rows[-5:]]
         caption = f"Posterior F(x, y), with {100 * self.level:g}% pointwise limits"
-        return caption, [("x", "y", "estimate", "lower", "upper"), *shown]
+        return caption, [("x", "y", "estimate", "lower", "upper"), *rows]
 
 
 def posterior_bootstrap(

@@ -6,7 +6,6 @@ In a small sample the statistic is divided by its mean in samples simulated unde
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +14,6 @@ from scipy.special import chdtrc, fdtrc
 from lowtail.base.display import Tabular
 from lowtail.base.errors import NoEstimateError
 from lowtail.base.randomness import Seed, generator
-from lowtail.base.sample import Sample
 from lowtail.designs.recognition import design_of, new_samples, simulated
 from lowtail.designs.simulators import Population
 from lowtail.engine.batch import Batch
@@ -48,13 +46,6 @@ class RatioTest(Tabular):
 def ratio_test(hypothesis: str, rise: float, df: int) -> RatioTest:
     statistic = max(2 * float(rise), 0.0)
     return RatioTest(hypothesis, statistic, df, float(chdtrc(df, statistic)))
-
-
-def corrections(sample: Sample, clusters: ArrayLike | None, rng: Seed) -> dict[str, Any]:
-    """Options for a test. Bartlett's correction is left out where it is slow, and then slight."""
-    replicates = 2000 if sample.n <= 200 else 400 if sample.n <= 2000 else 100
-    large = sample.n > 20_000 or sample.n_failures > 2000
-    return {"clusters": clusters, "n_resamples": None if large else replicates, "rng": rng}
 
 
 def bartlett(test: RatioTest, rises: np.ndarray) -> RatioTest:
@@ -108,8 +99,11 @@ def between_groups(
     n_resamples: int | None,
     rng: Seed,
 ) -> RatioTest:
-    """Correct a test of whether "mu", "sigma" or both differ among groups, numbered from 0."""
-    masks = [group == g for g in np.unique(group[null.sample.count > 0])]
+    """Correct a test of whether "mu", "sigma" or both differ among groups.
+
+    The groups are numbered from 0, and a row that is in none of them has −1.
+    """
+    masks = [group == g for g in np.unique(group[(null.sample.count > 0) & (group >= 0)])]
     mles = [MLE(null.adjusted[rows], null.family, null.mu, null.sigma, None) for rows in masks]
     if clusters is not None:
         jackknife, values = ClusterJackknife(clusters, null.sample.count), []

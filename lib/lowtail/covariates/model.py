@@ -24,10 +24,11 @@ from lowtail.covariates.hypotheses import ClusterJackknife, RatioTest, ratio_tes
 from lowtail.covariates.nested import coefficient_limits, separate_spreads
 from lowtail.covariates.orthogonal import OrthogonalTerms
 from lowtail.engine.layout import Bounds
-from lowtail.engine.maximise import maximise
+from lowtail.engine.maximise import Solution
 from lowtail.families.table import FAMILIES, family_named
 from lowtail.fitting import Fit
 from lowtail.intervals.interval import Interval, tails
+from lowtail.intervals.jackknife import influence
 from lowtail.likelihood import log_likelihood
 from lowtail.mle import MLE, Estimates, Regressors, estimate
 from lowtail.targets import Parameter
@@ -231,7 +232,8 @@ class Regression(Tabular):
         Parameters
         ----------
         groups : array_like
-            A label for each row; 2 to 100 groups.
+            A label for each row; 2 to 100 groups. One with no failure, or whose units all give
+            only an upper bound, has no σ of its own, and adds no degree of freedom.
         clusters : array_like, optional
             As for `test`.
         n_resamples : int, optional
@@ -251,9 +253,10 @@ class Regression(Tabular):
             If a group has too few failures for a σ of its own.
         """
         mle, codes = self._centre.mle, label_codes("groups", groups, self.sample.count)
-        rise, size = separate_spreads(mle, codes)
-        test = ratio_test("the groups share one σ", rise, size - 1)
-        return hypotheses.between_groups(test, mle, codes, ["sigma"], clusters, n_resamples, rng)
+        rise, own = separate_spreads(mle, codes)
+        test = ratio_test("the groups share one σ", rise, len(own) - 1)
+        groups = np.where(np.isin(codes, own), codes, -1)
+        return hypotheses.between_groups(test, mle, groups, ["sigma"], clusters, n_resamples, rng)
 
     def cluster_errors(self, clusters: ArrayLike) -> pd.DataFrame:
         """Standard errors and 95% limits for the coefficients that allow for clusters.
@@ -284,11 +287,37 @@ class Regression(Tabular):
         columns = {"estimate": estimate, "standard error": error}
         return pd.DataFrame(columns | {"lower": estimate - reach, "upper": estimate + reach})
 
-    def _reweighted(self, weights: np.ndarray) -> np.ndarray:
-        """μ and the slopes in the orthogonal terms, with a column for each row of `weights`."""
+    def influence(self) -> pd.DataFrame:
+        """DFBETAS: how far each row moves the coefficients and log σ, in standard errors.
+
+        Returns
+        -------
+        DataFrame
+            A line for each row of the sample, and the columns of `coefficients`, then
+            "log sigma". Each number is the
+            estimate less that without one of the row's units, divided by its standard error. A
+            line is NaN if no estimate exists without that unit.
+
+        Notes
+        -----
+        These are refits. Beyond the 500 most influential rows, one Newton step stands in.
+        """
         mle = self._centre.mle
-        found = maximise(mle.layout.weigh(weights), mle.family, mle.point)
-        a, b, *c = np.where(found.status == 0, found.point, np.nan)
+
+        def values(found: Solution) -> np.ndarray:
+            coefficients = self._basis.to_coefficients @ self._in_the_basis(found)
+            return np.vstack([coefficients, np.log(mle.theta_at(found).sigma.T)])
+
+        dfbetas = influence(mle, values, [*self.standard_errors, np.sqrt(mle.covariance[1, 1])])
+        return pd.DataFrame(dfbetas, columns=[*self.coefficients.index, "log sigma"])
+
+    def _reweighted(self, weights: np.ndarray) -> np.ndarray:
+        mle = self._centre.mle
+        return self._in_the_basis(mle.maxima([mle.layout.weigh(weights)]))
+
+    def _in_the_basis(self, found: Solution) -> np.ndarray:
+        """μ and the slopes in the orthogonal terms, with a column for each maximum."""
+        a, b, *c = found.point
         shifts = np.array([a, *np.negative(c)]) * self.sigma / b
         return np.append(self._found.mu, self._found.slopes)[:, None] + shifts
 

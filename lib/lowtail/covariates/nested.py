@@ -43,32 +43,40 @@ def _profile_loglik(mle: MLE, direction: np.ndarray, shift: float) -> float:
     return found.loglik[0]
 
 
-def separate_spreads(mle: MLE, codes: np.ndarray) -> tuple[float, int]:
-    """The rise in log-likelihood when each group has its own σ, and the number of groups."""
-    count = mle.sample.count
-    members = [(codes == code) & (count > 0) for code in np.unique(codes[count > 0])]
-    if not 2 <= len(members) <= 100:
-        raise InputError(f"a test of the spread takes 2 to 100 groups; got {len(members):,}")
-    batches = [Layout(mle.bounds, rows, mle.x).weigh(count[None]) for rows in members]
+def separate_spreads(mle: MLE, codes: np.ndarray) -> tuple[float, np.ndarray]:
+    """The rise in log-likelihood when groups have their own σ, and the groups that have one.
+
+    A group whose units all lie on one side of their values says nothing of its spread. It takes
+    the geometric mean of the others'.
+    """
+    count, bounds = mle.sample.count, mle.bounds
+    groups = np.unique(codes[count > 0])
+    if not 2 <= len(groups) <= 100:
+        raise InputError(f"a test of the spread takes 2 to 100 groups; got {len(groups):,}")
+    failed, survived = (codes[(count > 0) & np.isfinite(y)] for y in (bounds.upper, bounds.lower))
+    if (size := len(own := np.intersect1d(failed, survived))) < 2:
+        raise NoEstimateError("fewer than two groups have enough failures for a σ of their own")
+    shares = np.where(np.isin(groups, own)[:, None], groups[:, None] == own, 1 / size)
+    batches = [Layout(bounds, (codes == g) & (count > 0), mle.x).weigh(count[None]) for g in groups]
 
     def cost(values: np.ndarray) -> tuple[float, np.ndarray]:
-        """Group g is at the point exp(values[g])·(a, 1, *c), with a and c shared."""
-        shared = np.insert(values[len(members) :], 1, 1)
+        """A group is at the point b·(a, 1, *c). The values are each log b, and then a and c."""
+        shared = np.insert(values[size:], 1, 1)
         loglik, gradient = 0.0, np.zeros(len(values))
-        for g, batch in enumerate(batches):
-            b = np.exp(values[g])
+        for share, batch in zip(shares, batches):
+            b = np.exp(share @ values[:size])
             found = evaluate(batch, mle.family.paper, b * shared[:, None])
             loglik += found.loglik[0]
-            gradient[g] = b * shared @ found.gradient[:, 0]
-            gradient[len(members) :] += b * np.delete(found.gradient[:, 0], 1)
+            gradient[:size] += share * (b * shared @ found.gradient[:, 0])
+            gradient[size:] += b * np.delete(found.gradient[:, 0], 1)
         return -loglik / count.sum(), -gradient / count.sum()
 
-    start = np.zeros(len(members) + len(mle.point) - 1)
+    start = np.zeros(size + len(mle.point) - 1)
     with np.errstate(all="ignore"):
         best = minimize(cost, start, jac=True, method="BFGS", options={"gtol": 1e-9})
         rise = (cost(start)[0] - best.fun) * count.sum()
-    log_b = np.abs(best.x[: len(members)])
+    log_b = np.abs(best.x[:size])
     if not (log_b.max() < 8 and np.abs(best.jac).max() < 1e-5):
-        row = members[int(np.nan_to_num(log_b).argmax())].argmax()
+        row = np.argmax(codes == own[np.nan_to_num(log_b).argmax()])
         raise NoEstimateError.at(row, "this row's group has too few failures for a σ of its own")
-    return rise, len(members)
+    return rise, own

@@ -54,6 +54,11 @@ class LogGamma(Standard):
     def from_cumulative_hazard(self, hazard: np.ndarray) -> np.ndarray:
         return self.from_paper(NORMAL.from_cumulative_hazard(hazard))
 
+    def log_moment(self, power: np.ndarray) -> np.ndarray:
+        lam = np.where(np.abs(self.lam) < 1e-5, 1e-5, self.lam)  # as good as the normal
+        k, order = lam**-2.0, power / lam
+        return special.gammaln(np.maximum(k + order, 0)) - special.gammaln(k) - order * np.log(k)
+
     def to_paper(self, z: np.ndarray) -> np.ndarray:
         side = np.where(z > 0, 1.0, -1.0)
         hazard = type(self)(side * self.lam).cumulative_hazard(side * z)

@@ -75,6 +75,16 @@ class Standard:
         value, slope, curvature = self.density(z)
         return np.exp(self.above(z)[0]), np.exp(value), slope, curvature
 
+    def log_moment(self, power: np.ndarray) -> np.ndarray:
+        """The logarithm of the mean of exp(power·z), which may be infinite.
+
+        This default sums over a fine grid, and gives infinity unless the terms die away within it.
+        """
+        z = np.linspace(-400, 400, 16_001)
+        log_mass = self.density(z)[0] + np.log(z[1] - z[0])
+        sums = np.vectorize(lambda s: special.logsumexp(s * z + log_mass))(power)
+        return np.where(power * z[-1] + log_mass[-1] > sums - 15, np.inf, sums)
+
     def hazard_levels_off(self) -> bool:
         """Whether the right tail is exponential, as the logistic's is."""
         with np.errstate(all="ignore"):
@@ -143,6 +153,9 @@ class SmallestExtremeValue(Standard):
     def from_cumulative_hazard(self, hazard: np.ndarray) -> np.ndarray:
         return np.log(hazard)
 
+    def log_moment(self, power: np.ndarray) -> np.ndarray:
+        return special.gammaln(1 + power)
+
 
 class Normal(Standard):
     def density(self, z: np.ndarray) -> LogProbability:
@@ -182,6 +195,9 @@ class Normal(Standard):
 
     def from_cumulative_hazard(self, hazard: np.ndarray) -> np.ndarray:
         return -special.ndtri_exp(-hazard)
+
+    def log_moment(self, power: np.ndarray) -> np.ndarray:
+        return power**2 / 2
 
 
 class Logistic(Standard):
@@ -227,6 +243,9 @@ class Logistic(Standard):
 
     def from_cumulative_hazard(self, hazard: np.ndarray) -> np.ndarray:
         return hazard + np.log(-np.expm1(-hazard))
+
+    def log_moment(self, power: np.ndarray) -> np.ndarray:
+        return special.gammaln(1 + power) + special.gammaln(np.maximum(1 - power, 0))
 
 
 SEV, NORMAL, LOGISTIC = SmallestExtremeValue(), Normal(), Logistic()

@@ -60,10 +60,6 @@ FAMILIES = {
 }
 
 
-def two_parameter_names() -> list[str]:
-    return [name for name, family in FAMILIES.items() if not family.has_lambda]
-
-
 def family_named(name: str) -> Family:
     check_choice("family", name, FAMILIES)
     return FAMILIES[name]

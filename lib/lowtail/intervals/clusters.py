@@ -66,22 +66,28 @@ def cluster_codes(clusters: ArrayLike, count: np.ndarray) -> np.ndarray:
     if (size := len(np.unique(labels[count > 0]))) < FEWEST_CLUSTERS:
         raise InputError(
             f"too few clusters: {size} cannot show how much clusters differ, and at least "
-            f"{FEWEST_CLUSTERS} are needed. Fit each on its own, or as a level of a regression"
+            f"{FEWEST_CLUSTERS} are needed. Two or three give a design limit, but only if every "
+            "value is exact, with no covariate or mode. Fit each on its own, or as a level of a "
+            "regression"
         )
     return labels
 
 
+def mean_squares(y: np.ndarray, labels: np.ndarray, count: np.ndarray) -> tuple[float, ...]:
+    """The mean squares between clusters and within them, and the size of a typical cluster."""
+    sizes, n = np.bincount(labels, count), count.sum()
+    clusters, y = np.count_nonzero(sizes), y - np.average(y, weights=count)
+    means = np.bincount(labels, count * y) / np.maximum(sizes, 1)
+    between = float(sizes @ means**2) / (clusters - 1)
+    within = count @ (y - means[labels]) ** 2 / max(n - clusters, 1)
+    return between, within, (n - sizes @ sizes / n) / (clusters - 1)
+
+
 def correlation(scores: np.ndarray, labels: np.ndarray, count: np.ndarray) -> float:
     """The correlation of two units in one cluster, by analysis of variance. It is at least 0."""
-    sizes, n = np.bincount(labels, count), count.sum()
-    clusters = np.count_nonzero(sizes)
-    if clusters == n:
+    between, within, typical = mean_squares(scores, labels, count)
+    if typical == 1:  # no two units share a cluster
         return 0.0
-    scores = scores - np.average(scores, weights=count)
-    means = np.bincount(labels, count * scores) / np.maximum(sizes, 1)
-    between = sizes @ means**2 / (clusters - 1)
-    within = count @ (scores - means[labels]) ** 2 / (n - clusters)
-    typical = (n - sizes @ sizes / n) / (clusters - 1)
     return max(0.0, (between - within) / (between + (typical - 1) * within or 1))
 
 

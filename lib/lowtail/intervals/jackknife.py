@@ -1,10 +1,14 @@
 """The fit with one unit, or one cluster, left out."""
 
+from collections.abc import Callable
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from lowtail.designs.units import SamplingUnits
 from lowtail.engine.batch import Batch
 from lowtail.engine.derivatives import evaluate
+from lowtail.engine.maximise import Solution
 from lowtail.mle import MLE
 from lowtail.targets import Theta
 
@@ -14,10 +18,15 @@ MOST_REFITS = 500
 
 def jackknife(mle: MLE, units: SamplingUnits) -> Theta:
     """Parameters for each of `units.deletable()`."""
+    return mle.theta_at(left_out(mle, units))
+
+
+def left_out(mle: MLE, units: SamplingUnits) -> Solution:
+    """The maximum without each of `units.deletable()`, as the engine sees it."""
     groups = units.deletable()
 
-    def refit(chosen: np.ndarray) -> Theta:
-        return mle.refit(map(mle.layout.weigh, units.leave_one_out(chosen))).theta
+    def refit(chosen: np.ndarray) -> Solution:
+        return mle.maxima(map(mle.layout.weigh, units.leave_one_out(chosen)))
 
     if len(groups) <= MOST_REFITS or mle.on_bound:
         return refit(groups)
@@ -26,15 +35,26 @@ def jackknife(mle: MLE, units: SamplingUnits) -> Theta:
     if units.cluster_of_row is not None:
         scores = np.array([np.bincount(units.cluster_of_row, units.row_count * s) for s in scores])
     scores = scores[:, groups]
-    shifts = -mle.covariance @ scores
-    mu = mle.mu + mle.sigma * shifts[0]
-    sigma = mle.sigma + mle.sigma * shifts[1]
-    lam = np.zeros(len(groups)) if mle.lam is None else mle.lam + shifts[2]
+    shifts, zeros = -mle.covariance @ scores, np.zeros(len(groups))
+    point = np.vstack([shifts[0], 1 + zeros, shifts[2 : len(mle.point)]]) / (1 + shifts[1])
+    lam = zeros if mle.lam is None else mle.lam + shifts[2]
 
     largest = np.argsort((shifts * scores).sum(axis=0))[:MOST_REFITS]
     exact = refit(groups[largest])
-    mu[largest], sigma[largest], lam[largest] = exact.mu[:, 0], exact.sigma[:, 0], exact.lam[:, 0]
-    return Theta(mle.family, mu[:, None], sigma[:, None], lam[:, None])
+    point[:, largest], lam[largest] = exact.point, exact.lam
+    return Solution(point, np.full(len(groups), np.nan), zeros, lam)
+
+
+def influence(mle: MLE, values: Callable[[Solution], np.ndarray], errors: ArrayLike) -> np.ndarray:
+    """DFBETAS: how far one unit of each row moves some estimates, in their standard errors.
+
+    `values` gives those estimates at each of several maxima, as an array (estimates, maxima).
+    """
+    count = mle.sample.count
+    without = values(left_out(mle, SamplingUnits.of(count, None, None)))
+    dfbetas = np.zeros((len(count), len(without)))
+    dfbetas[count > 0] = (values(mle.maxima([mle.batch])) - without).T / errors
+    return dfbetas
 
 
 def _scores(mle: MLE) -> np.ndarray:

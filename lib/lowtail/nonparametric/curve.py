@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,8 +20,6 @@ from lowtail.nonparametric.hazards import slope_scale
 from lowtail.nonparametric.information import anchored, variances
 from lowtail.nonparametric.innermost import Cells, running_total
 from lowtail.targets import Risk, Values
-
-MOST_STEPS_SHOWN = 24
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -244,6 +242,8 @@ class Curve(Tabular):
             firm[cells.seen.argmin() + 1 :], firm[-1] = False, True
         return firm
 
+    most_rows_shown = 24
+
     def state(self) -> State:
         return {name: value for name, value in super().state().items() if name != "cells"}
 
@@ -252,15 +252,20 @@ class Curve(Tabular):
         return super().from_state(state | {"cells": Cells.of(state["sample"])})
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
-        shown, half = np.arange(len(self.mass)), MOST_STEPS_SHOWN // 2
-        shown = shown if len(shown) <= MOST_STEPS_SHOWN else np.r_[shown[:half], shown[-half:]]
         columns = self.lower, self.upper, self.mass, self.cdf(self.upper)
-        rows: list[Sequence[object]] = [
+        rows = [
             (cell(high) if low == high else f"({cell(low)}, {cell(high)}]", mass, risk)
-            for low, high, mass, risk in zip(*(column[shown].tolist() for column in columns))
+            for low, high, mass, risk in zip(*(column.tolist() for column in columns))
         ]
-        if len(rows) < len(self.mass):
-            rows.insert(half, (f"{len(self.mass) - len(rows):,} more", "", ""))
         given = f", given survival to {cell(self.given)}" if self.given > -np.inf else ""
         caption = f"Curve for {self.sample.n:,} units{given}, log-likelihood {self.loglik:z.3f}"
         return caption, [("where", "mass", "risk at its end"), *rows]
+
+    def to_frame(self) -> Any:
+        """The table of steps, with the `lower` and `upper` end of each as numbers too.
+
+        Returns
+        -------
+        DataFrame
+        """
+        return super().to_frame().assign(lower=self.lower, upper=self.upper)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import bdtr, betaincinv
 
-from lowtail.base.display import Tabular, plural
+from lowtail.base.display import Shown, Tabular, plural
 from lowtail.base.errors import InputError, check_count, check_level, positive_number
 from lowtail.targets import one_quantile
 
@@ -50,7 +50,8 @@ class Demonstration(Tabular):
             f"most {100 * self.p:.4g}%, with {100 * self.level:g}% confidence"
         )
         risks = self.p / np.array([1, 2, 5, 10])
-        rows = [(f"{100 * risk:.3g}%", f"{self.chance_to_pass(risk):.0%}") for risk in risks]
+        pairs = [(risk, self.chance_to_pass(risk)) for risk in risks]
+        rows = [(Shown(f"{100 * r:.3g}%", r), Shown(f"{c:.0%}", c)) for r, c in pairs]
         return caption, [("true risk", "chance to pass"), *rows]
 
 

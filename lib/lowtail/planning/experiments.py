@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import ndtri, roots_legendre
 
-from lowtail.base.display import Tabular
+from lowtail.base.display import Shown, Tabular
 from lowtail.base.errors import InputError, check_level
 from lowtail.base.randomness import Seed, generator
 from lowtail.designs.follow_up import FollowUp
@@ -55,20 +55,16 @@ class Outlook(Tabular):
     """This is the median ratio for the design limit, which `lowtail fit` gives first."""
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
-        header = (
-            "design limit",
-            "by the family",
-            "10% point",
-            "90% point",
-            "no estimate",
-            "large-sample",
-        )
-        ratios = [f"{ratio:.2f}" for ratio in (self.design_limit, self.lower, *self.spread)]
+        ratios = self.design_limit, self.lower, *self.spread
+        names = "design limit", "by the family", "10% point", "90% point"
+        cells = {name: Shown(f"{ratio:.2f}", ratio) for name, ratio in zip(names, ratios)}
+        cells["no estimate"] = Shown(f"{self.no_estimate:.1%}", self.no_estimate)
+        cells["large-sample"] = Shown(f"{self.large_sample:.2f}", self.large_sample)
         caption = (
             f"The median {100 * self.level:g}% lower limit ÷ the true {100 * self.p:g}% quantile, "
             "and the spread of the family's"
         )
-        return caption, [header, (*ratios, f"{self.no_estimate:.1%}", f"{self.large_sample:.2f}")]
+        return caption, [list(cells), list(cells.values())]
 
 
 def outlook(

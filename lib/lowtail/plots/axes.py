@@ -1,14 +1,19 @@
 """Axes that several figures share."""
 
-from matplotlib.axes import Axes
-from matplotlib.ticker import (
-    FuncFormatter,
-    LogLocator,
-    MaxNLocator,
-    NullFormatter,
-)
+from typing import Any
 
-from lowtail.plots.style import COLOURS
+from matplotlib.axes import Axes
+from matplotlib.colors import same_color
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from lowtail.plots.style import COLOURS, FURTHER_CURVES
+
+
+def free_colour(ax: Axes, usual: Any) -> Any:
+    """Return the usual colour, or if a line on these axes has it, the first other that is free."""
+    taken = [line.get_color() for line in ax.lines if line.get_linestyle() != "None"]
+    choices = usual, *FURTHER_CURVES
+    return next((c for c in choices if not any(same_color(c, other) for other in taken)), usual)
 
 
 def coverage_axis(ax: Axes, level: float) -> None:

@@ -5,13 +5,12 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import (
-    PercentFormatter,
-)
+from matplotlib.ticker import PercentFormatter
 
 from lowtail.base.errors import InputError
 from lowtail.base.sample import Sample
 from lowtail.nonparametric import Curve
+from lowtail.plots.axes import free_colour
 from lowtail.plots.style import COLOURS, GREY, NAMES, RED
 from lowtail.targets import Risk
 
@@ -94,7 +93,7 @@ def nonparametric_curve(
     method : str, optional
         The method of those limits.
     colour : color, optional
-        In place of the method's own colour.
+        By default it is black, or another if a curve on the axes is black already.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default the current axes.
 
@@ -110,7 +109,8 @@ def nonparametric_curve(
     """
     if not isinstance(curve, Curve):
         raise InputError(f"curve must come from lt.turnbull; got {type(curve).__name__}")
-    ax, colour = ax or plt.gca(), colour or COLOURS["nonparametric"]
+    ax = ax or plt.gca()
+    colour = colour or free_colour(ax, COLOURS["nonparametric"])
     ends = _finite_ends(curve.sample)
     margin = 0.05 * (np.ptp(ends) or abs(ends[0]) or 1)
     first, last = (
@@ -152,5 +152,5 @@ def _finite_ends(sample: Sample) -> np.ndarray:
     return ends[np.isfinite(ends)]
 
 
-def _steps(edges: np.ndarray, *with_loglik: np.ndarray) -> list[np.ndarray]:
-    return [edges.repeat(2)[1:-1], *(height.repeat(2) for height in with_loglik)]
+def _steps(edges: np.ndarray, *heights: np.ndarray) -> list[np.ndarray]:
+    return [edges.repeat(2)[1:-1], *(height.repeat(2) for height in heights)]

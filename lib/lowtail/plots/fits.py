@@ -1,21 +1,21 @@
 """A fitted distribution with its band, on plain axes and on probability paper."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import (
-    PercentFormatter,
-)
+from matplotlib.ticker import PercentFormatter
+from numpy.typing import ArrayLike
 
 from lowtail.base.errors import InputError
 from lowtail.bootstraps.refitting import Bootstrap
 from lowtail.families import Family
 from lowtail.fitting import Fit
 from lowtail.nonparametric.positions import plotting_positions
-from lowtail.plots.axes import log_axis
+from lowtail.plots.axes import free_colour, log_axis
 from lowtail.plots.style import COLOURS, NAMES
 from lowtail.targets import Risk
 
@@ -50,7 +50,7 @@ def risk_curve(
     label : str, optional
         Its name in the legend.
     colour : color, optional
-        In place of the method's own colour.
+        Of the curve and its band. By default, a second curve on the same axes gets a new one.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default the current axes.
     simultaneous : bool
@@ -71,7 +71,9 @@ def risk_curve(
     ax = ax or plt.gca()
     fit = source.fit if isinstance(source, Bootstrap) else source
     t = plotting_range(fit) if t is None else t
-    line = colour or COLOURS["fit"]
+    line = colour or free_colour(ax, COLOURS["fit"])
+    if line != COLOURS["fit"]:  # the band then shows which curve it belongs to
+        colour = line
     if isinstance(source, Bootstrap):
         if simultaneous or options:
             raise InputError("a simultaneous band, like the options of an interval, needs a fit")
@@ -86,6 +88,7 @@ def risk_curve(
     ax.plot(t, band.estimate, color=line, label=label or f"{fit.mle.family.title} fit")
     legend = None if label else f"{100 * level:g}% {name}"
     ax.fill_between(t, band.lower, band.upper, color=colour, alpha=0.2, linewidth=0, label=legend)
+    ax.autoscale(axis="y")  # an earlier curve has fixed the top
     ax.set(xlabel=xlabel, ylabel="risk", ylim=(0, None))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(loc="upper left")
@@ -121,6 +124,7 @@ def probability_plot(
     level: float = 0.95,
     xlabel: str = "value",
     ax: Axes | None = None,
+    reach: Sequence[float] = (),
 ) -> Axes:
     """The data without a model, on paper where the fitted family is straight.
 
@@ -136,6 +140,8 @@ def probability_plot(
         The label of the x axis.
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default the current axes.
+    reach : sequence of float
+        Risks that the plot must take in, such as 0.01 for the 1% quantile.
 
     Returns
     -------
@@ -155,27 +161,28 @@ def probability_plot(
     """
     ax, family = ax or plt.gca(), fit.mle.family
     x, risk = plotting_positions(fit)
-    ax.plot(
-        x,
-        family.paper.quantile(risk),
-        "o",
-        color=COLOURS["nonparametric"],
-        markersize=3.5 if len(x) < 150 else 2,
-        label="data",
-    )
-    if len(x) == 0:  # the data fix the risk nowhere, so frame the fit instead
-        risk = np.array([0.05, 0.95])
-        x = fit.quantile(risk)
-    y = family.to_y(x)
+    line = free_colour(ax, COLOURS["fit"])
+    is_first = line == COLOURS["fit"]
+    dots: dict[str, Any] = {"color": COLOURS["nonparametric"] if is_first else line}
+    dots |= {"label": "data", "markersize": 3.5 if len(x) < 150 else 2}
+    if fit.mle.x is not None:  # nothing was seen at these values
+        dots |= {"label": "residuals, moved along the fit", "fillstyle": "none"}
+    ax.plot(x, family.paper.quantile(risk), "o", **dots)
+    # If the data fix the risk nowhere, the frame is the fit's.
+    further = np.append(reach, [] if len(x) else [0.05, 0.95])
+    y, risk = family.to_y(np.append(x, fit.quantile(further))), np.append(risk, further)
     margin = max(0.15 * np.ptp(y), 0.4 * fit.sigma)
     t = family.to_t(np.linspace(y.min() - margin, y.max() + margin, 40))
     height = partial(_height, family)
-    ax.plot(t, height(fit.cdf(t)), color=COLOURS["fit"], label=f"{family.title} fit")
+    ax.plot(t, height(fit.cdf(t)), color=line, label=f"{family.title} fit")
     if method is not None:
         band = fit.interval(Risk(t), method, level=level)
         label = f"{100 * level:g}% band, {NAMES[band.method]}"
-        lower, upper = height(band.lower), height(band.upper)
-        ax.fill_between(t, lower, upper, color=COLOURS[band.method], alpha=0.2, lw=0, label=label)
+        ends, colour = height([band.lower, band.upper]), COLOURS[band.method] if is_first else line
+        ax.fill_between(t, *ends, color=colour, alpha=0.2, lw=0, label=label)
+    if not is_first:  # keep the earlier plots in view
+        t = np.sort(np.append(t, ax.get_xlim()))
+        risk = np.append(risk, family.paper.cdf(np.array(ax.get_ylim())))
     risk_axis(ax, family, risk)
     ax.set_xlabel(xlabel)
     if family.positive:
@@ -196,5 +203,5 @@ def risk_axis(ax: Axes, family: Family, risk: np.ndarray) -> None:
     ax.set(ylabel="risk", ylim=(low, high))
 
 
-def _height(family: Family, p: np.ndarray) -> np.ndarray:
+def _height(family: Family, p: ArrayLike) -> np.ndarray:
     return family.paper.quantile(np.clip(p, 1e-15, 1 - 1e-15))

@@ -4,6 +4,7 @@ import seaborn as sns
 
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, PINK, GREY, YELLOW, SKY = sns.color_palette("colorblind")
 INK = (0.15, 0.15, 0.15)
+FURTHER_CURVES = ORANGE, PURPLE, RED, BROWN, SKY, PINK, GREY, YELLOW, GREEN
 
 COLOURS = {
     "wald": ORANGE,

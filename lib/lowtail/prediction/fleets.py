@@ -7,6 +7,7 @@ probabilities. The futures here are evenly spaced quantiles, so they need no ran
 """
 
 from collections.abc import Hashable, Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -24,6 +25,7 @@ from lowtail.bootstraps.refitting import bootstrap
 from lowtail.engine.batch import blocks
 from lowtail.engine.layout import Bounds
 from lowtail.families.table import family_named
+from lowtail.family_check import Check, steady_check
 from lowtail.intervals.interval import Interval, tails
 from lowtail.prediction.survivors import (
     Survivors,
@@ -36,7 +38,7 @@ from lowtail.prediction.survivors import (
 from lowtail.targets import Theta
 
 PREDICTION_METHODS = ("calibrated", "plug-in")
-MOST_LIMITS_SHOWN = 12
+DOUBTFUL = "A forecast rests on it, and the limits do not allow for a wrong family"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -44,17 +46,13 @@ class Prediction(Interval):
     """`at` holds what each limit is for: `after` and `within`, or a unit's `row` and `age`."""
 
     at: Mapping[str, np.ndarray] = field(default_factory=dict)
+    most_rows_shown = 12
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         caption, (header, *rows) = super().as_table()
-        labels = zip(*(column[:MOST_LIMITS_SHOWN].tolist() for column in self.at.values()))
-        more = (
-            f", the first {MOST_LIMITS_SHOWN} of {len(rows):,}"
-            if len(rows) > MOST_LIMITS_SHOWN
-            else ""
-        )
+        labels = zip(*(column.tolist() for column in self.at.values()))
         body = [[*label, *row] for label, row in zip(labels, rows)]
-        return f"Prediction: {caption}{more}", [[*self.at, *header], *body]
+        return f"Prediction: {caption}", [[*self.at, *header], *body]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,6 +64,8 @@ class Fleet(Tabular):
     n_failed: int
     warnings: tuple[str, ...]
     _strata: Mapping[Hashable, Survivors]
+    checks: Mapping[Hashable, Check | str] = field(default_factory=dict)
+    """For each stratum in service, the check of the family, or the reason that none was made."""
 
     @property
     def n_in_service(self) -> int:
@@ -107,8 +107,8 @@ class Fleet(Tabular):
 
         Notes
         -----
-        The time taken grows with periods × replicates × distinct ages, so round the ages of a very
-        large fleet.
+        The time taken grows with the periods and the replicates. Where a stratum has over 500
+        distinct ages, neighbouring ones are pooled for the calibration alone.
         """
         tail, notes = self._tails(method, level, side)
         single = np.ndim(within) == np.ndim(after) == 0
@@ -219,6 +219,7 @@ def fleet(
     scheme: str = "frw",
     n_resamples: int = 2000,
     rng: Seed = None,
+    check: bool = True,
 ) -> Fleet:
     """Fit and bootstrap each stratum of a fleet, ready to predict.
 
@@ -239,6 +240,8 @@ def fleet(
         The number of replicates, or of simulated samples.
     rng : int or numpy.random.Generator, optional
         The source of randomness: a seed makes the result repeatable.
+    check : bool
+        Whether to check the family in each stratum, and warn if it does not fit.
 
     Returns
     -------
@@ -275,7 +278,8 @@ def fleet(
     labels = np.asarray(["all"] * len(sample) if strata is None else strata, dtype=object)
     codes, rng = label_codes("strata", labels, sample.count), generator(rng)
 
-    fits, boots, notes = {}, {}, list[str]()
+    fits, boots, checks, notes = {}, {}, {}, list[str]()
+    alarm = 0.05 / len(np.unique(codes[working]))
     for code in np.unique(codes[sample.count > 0]):
         label = labels[codes == code][0]
         where = "" if strata is None else f"stratum {label}: "
@@ -284,6 +288,11 @@ def fleet(
         except NoEstimateError as error:
             raise NoEstimateError(f"{where}{error}") from None
         if len(rows := np.flatnonzero(working & (codes == code))):
+            if check:  # with a copy of the generator, so that the replicates stay as they are
+                checks[label] = found = steady_check(fit.mle, deepcopy(rng), None, alarm)
+                if isinstance(found, Check) and found.rejects(alarm):
+                    misfit = f"the {fit.mle.family.title} family does not fit"
+                    notes += announce([f"{where}{misfit} (p = {found.p_value:.2g}). {DOUBTFUL}"])
             boot = bootstrap(fit, scheme, n_resamples=n_resamples, rng=rng)
             boots[label] = boot, rows
             notes += [where + note for note in fit.warnings + boot.warnings]
@@ -297,4 +306,4 @@ def fleet(
         parts[label] = Survivors(
             boot.fit.mle.theta, take(boot.refits.theta, usable), rows, age, which, count
         )
-    return Fleet(fits, n_resamples, int((~usable).sum()), tuple(notes), parts)
+    return Fleet(fits, n_resamples, int((~usable).sum()), tuple(notes), parts, checks)

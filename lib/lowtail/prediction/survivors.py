@@ -1,7 +1,7 @@
 """The future of units that have survived to some age, under each replicate of a fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -9,6 +9,8 @@ from scipy.special import ndtri
 from lowtail.engine.batch import blocks
 from lowtail.prediction import poisson_binomial
 from lowtail.targets import Theta
+
+MOST_AGES = 500
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,16 @@ class Survivors:
     age: np.ndarray
     age_of_row: np.ndarray
     count: np.ndarray
+
+    def pooled(self) -> "Survivors":
+        """The same units in at most `MOST_AGES` classes, which are narrow in age and in number."""
+        if len(self.age) <= MOST_AGES:
+            return self
+        shares = np.linspace(0, 1, MOST_AGES // 2)
+        edges = np.union1d(np.quantile(self.age, shares), self.age[0] + shares * np.ptp(self.age))
+        which = np.unique(np.searchsorted(edges, self.age), return_inverse=True)[1]
+        count = np.bincount(which, self.count).astype(int)
+        return replace(self, age=np.bincount(which, self.count * self.age) / count, count=count)
 
 
 def take(theta: Theta, replicates: slice | np.ndarray) -> Theta:
@@ -66,23 +78,16 @@ def count_limits(
     calibrate: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each period: the two limits, the expected count, and whether to doubt the limits."""
-    count, p = np.concatenate([s.count for s in strata]), spaced(len(strata[0].replicates.mu))
+    count, pooled = np.concatenate([s.count for s in strata]), [s.pooled() for s in strata]
     fitted = np.hstack(
         [chance_between(s.fitted, s.age, start[:, None], end[:, None]) for s in strata]
     )
     asked = (tail > 0) & (tail < 1)
     score, expected = np.tile(ndtri(tail[asked]), (len(end), 1)), np.full((len(end), 2), np.nan)
     for k in range(len(end)) if calibrate else ():
-        future, scores, means = poisson_binomial.quantile(fitted[k], count, p), [], []
-        for at in blocks(len(p), len(count) // 16 + 1):
-            parts = [
-                chance_between(take(s.replicates, at), s.age, start[k], end[k]) for s in strata
-            ]
-            chance = np.hstack(parts)
-            scores.append(poisson_binomial.normal_score(chance, count, future[at]))
-            means.append(chance @ count)
-        score[k] = np.quantile(np.concatenate(scores), tail[asked], method="hazen")
-        expected[k] = np.quantile(np.concatenate(means), tail)
+        scores, means = _as_replicates_see_it(pooled, start[k], end[k])
+        score[k] = np.quantile(scores, tail[asked], method="hazen")
+        expected[k] = np.quantile(means, tail)
     found = poisson_binomial.count_at_score(fitted.repeat(asked.sum(), 0), count, score.ravel())
     limits, mean = np.tile([0, count.sum()], (len(end), 1)), fitted @ count
     limits[:, asked] = found.reshape(score.shape)
@@ -90,3 +95,17 @@ def count_limits(
     # cannot widen the limits, however much the replicates disagree.
     beyond = (expected - limits) * [-1, 1]
     return limits, mean, (beyond > 1 + np.abs(limits - mean[:, None]) / 2).any(axis=1)
+
+
+def _as_replicates_see_it(
+    strata: Sequence[Survivors], start: np.ndarray, end: np.ndarray
+) -> np.ndarray:
+    """For each replicate: the normal score that it gives a future from the fit, and its mean."""
+    count, p = np.concatenate([s.count for s in strata]), spaced(len(strata[0].replicates.mu))
+    fitted = np.hstack([chance_between(s.fitted, s.age, start, end)[0] for s in strata])
+    future, parts = poisson_binomial.quantile(fitted, count, p), []
+    for at in blocks(len(p), len(count) // 16 + 1):
+        each = [chance_between(take(s.replicates, at), s.age, start, end) for s in strata]
+        chance = np.hstack(each)
+        parts.append([poisson_binomial.normal_score(chance, count, future[at]), chance @ count])
+    return np.hstack(parts)

@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lowtail.base.display import cell, plural
+from lowtail.base.display import Shown, cell, plural
 from lowtail.designs.recognition import is_adaptive
 from lowtail.families import FAMILIES
 from lowtail.limits import Finding, unseen_group
 from lowtail.targets import Quantile
 from lowtail_app.analysis.answer import Answer, Bound
-from lowtail_app.analysis.output.pieces import Printout, Screen, Text, figure, listed, percent
+from lowtail_app.analysis.output.pieces import (
+    Printout,
+    Screen,
+    Text,
+    figure,
+    formatted,
+    listed,
+    percent,
+)
 from lowtail_app.analysis.question import title
 from lowtail_app.reading.columns.cells import printable, shown
 
@@ -54,10 +62,8 @@ def _headline(line: Line) -> str:
 
 def _caption(answer: Answer) -> str:
     reading, level = answer.reading, percent(answer.question.level)
-    where = f", at {answer.covariates.where}" if answer.covariates else ""
-    return (
-        f"One-sided {level} lower limits on {shown(reading.quantity)}, from {reading.file}{where}"
-    )
+    where, quantity = f", at {answer.where}" if answer.where else "", shown(answer.quantity, 80)
+    return f"One-sided {level} lower limits on {quantity}, from {reading.file}{where}"
 
 
 def row_name(answer: Answer, row: Answer) -> str:
@@ -66,26 +72,33 @@ def row_name(answer: Answer, row: Answer) -> str:
     return printable(row.label)
 
 
-def _table(answer: Answer, lines: list[Line], numbers: dict[Line, str]) -> list[Sequence[object]]:
-    def number(bound: Bound | Finding | None) -> str:
-        return "none" if bound is None or bound.lower is None else cell(bound.lower)
+def bound_in(row: Answer, bound: Bound | None, rejected: bool = False) -> str:
+    """A bound other than the design limit, marked where it should not be used."""
+    if bound is None or bound.lower is None:
+        return Shown("none")
+    marks = {"(rejected) ": rejected, "(pooled) ": row.pools_batches}
+    return Shown("".join(m for m, holds in marks.items() if holds) + cell(bound.lower), bound.lower)
 
+
+def _table(answer: Answer, lines: list[Line], numbers: dict[Line, str]) -> list[Sequence[object]]:
     def estimate(line: Line) -> str:
         found = dict(zip(line.row.question.targets, line.row.intervals)).get(line.target)
-        return figure(line.target, found.estimate) if found else "none"
+        return figure(line.target, found.estimate) if found else Shown("none")
 
     def by_the_family(line: Line) -> str:
-        found = number(line.row.family_bounds.get(line.target))
-        return f"(rejected) {found}" if line.row.rejected else found
+        return bound_in(line.row, line.row.family_bounds.get(line.target), line.row.rejected)
+
+    def with_no_family(line: Line) -> str:
+        return bound_in(line.row, line.row.tail_bounds.get(line.target))
 
     columns: list[tuple[str, list[str]]] = []
     if answer.parts:
         columns.append((answer.name, [row_name(answer, line.row) for line in lines]))
     columns += [
-        ("quantile", [percent(line.target.p) for line in lines]),
-        ("design limit", [number(line.limit) for line in lines]),
+        ("quantile", [Shown(percent(line.target.p), line.target.p) for line in lines]),
+        ("design limit", [formatted(line.limit.lower) for line in lines]),
         (f"if {FAMILIES[answer.question.family].title}", [by_the_family(line) for line in lines]),
-        ("with no family", [number(line.row.tail_bounds.get(line.target)) for line in lines]),
+        ("with no family", [with_no_family(line) for line in lines]),
         ("estimate", [estimate(line) for line in lines]),
     ]
     if any(numbers.values()):

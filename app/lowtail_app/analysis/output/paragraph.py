@@ -2,6 +2,7 @@
 
 from lowtail import __version__
 from lowtail.base.display import cell, plural
+from lowtail.targets import Parameter
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.estimator import parameters_of
 from lowtail_app.analysis.output.pieces import SCHEME_NAMES, Text, ends, figure, limits_name
@@ -20,15 +21,40 @@ _IN_FULL = {
 }
 
 
+_LIMIT_METHODS = {"vangel": "Vangel's (1992)", "hanson-koopmans": "the Hanson–Koopmans"}
+
+
+def _at(row: Answer) -> str:
+    return f" at {row.where}" if row.where else ""
+
+
 def _limits_in_full(answer: Answer) -> list[str]:
-    level = f"{100 * answer.question.level:.10g}%"
-    return [
-        f"The design limit, a one-sided {level} lower confidence bound on the {title(target)}, was "
-        f"{cell(limit.lower)}, by the {limit.method} method. {limit.assumes}"
-        if limit.method
-        else f"There was {limit.assumes}."
-        for target, limit in answer.limits.items()
-    ]
+    level, sentences = f"{100 * answer.question.level:.10g}%", []
+    for target, limit in answer.limits.items():
+        if not limit.method:
+            sentences.append(f"There was{_at(answer)} {limit.assumes}.")
+            continue
+        method = _LIMIT_METHODS.get(limit.method, f"the {limit.method}")
+        sentences.append(
+            f"The design limit, a one-sided {level} lower confidence bound on the {title(target)}"
+            f"{_at(answer)}, was {cell(limit.lower)}, by {method} method."
+        )
+        sentences.append(limit.assumes)
+    return sentences
+
+
+def _estimates(row: Answer) -> list[str]:
+    asked, sentences = row.question, []
+    found = [(title(t) + _at(row), t, each) for t, each in zip(asked.targets, row.intervals)]
+    found += [("shape", Parameter("shape"), row.shape)] if row.shape else []
+    for what, target, interval in found:
+        limits = " to ".join(figure(target, getattr(interval, end)) for end in ends(asked))
+        estimate = figure(target, interval.estimate)
+        sentences.append(f"The {what} was {estimate} ({limits_name(asked)} {limits}).")
+    for caution in row.cautions:
+        if caution.topic == "extrapolation":
+            sentences.append(caution.text.replace("Extrapolation:", "This is an extrapolation:", 1))
+    return sentences
 
 
 def methods_paragraph(answer: Answer) -> Text:
@@ -44,8 +70,11 @@ def methods_paragraph(answer: Answer) -> Text:
     fitted = ", ".join(f"{names.get(name, name)} {cell(parameters[name])}" for name in usual)
     if fit.mle.family.positive and fit.family != "weibull":
         fitted += ", on the log scale"
+    if answer.covariates:
+        fitted += f", at {answer.covariates.where}"
+    rows = answer.rows
     sentences = [
-        *_limits_in_full(answer),
+        *_once_each([sentence for row in rows for sentence in _limits_in_full(row)]),
         f"We fitted a {fit.mle.family.title} distribution by maximum likelihood to "
         f"{plural(fit.sample.n, 'unit')} ({reading.census}), giving {fitted}.",
     ]
@@ -53,20 +82,33 @@ def methods_paragraph(answer: Answer) -> Text:
         sentences.append("The shape was taken as known.")
     if covariates := answer.covariates:
         terms = printable(covariates.named(", ".join(covariates.model.terms)))
-        sentences.append(f"The location was linear in {terms}; figures are at {covariates.where}.")
-    for target, interval in zip(asked.targets, answer.intervals):
-        limits = " to ".join(figure(target, getattr(interval, end)) for end in ends(asked))
-        estimate = figure(target, interval.estimate)
-        sentences.append(f"The {title(target)} was {estimate} ({limits_name(asked)} {limits}).")
+        sentences.append(f"The location was linear in {terms}.")
+    for row in [*rows, answer] if answer.parts else rows:
+        sentences += _estimates(row)
     return Text([" ".join(sentences + _how_the_limits_were_found(answer))])
+
+
+def _once_each(sentences: list[str]) -> list[str]:
+    """Where limits in a row rest on the same, that is said after the last of them."""
+    kept = []
+    for k, sentence in enumerate(sentences):
+        if k + 2 < len(sentences) and sentence == sentences[k + 2]:
+            continue
+        is_shared = k >= 2 and sentence == sentences[k - 2]
+        kept.append(f"For each of these: {sentence}" if is_shared else sentence)
+    return kept
 
 
 def _how_the_limits_were_found(answer: Answer) -> list[str]:
     asked, sentences = answer.question, []
-    used = list(dict.fromkeys(interval.method for interval in answer.intervals))
+    used: dict[str, list[str]] = {}
+    for row in answer.rows:
+        for target, interval in zip(asked.targets, row.intervals):
+            used.setdefault(interval.method, []).append(title(target) + _at(row))
+    if answer.shape:
+        used.setdefault(answer.shape.method, []).append("shape")
     scheme = {"frw": "fractional-random-weight"}.get(answer.scheme or "")
-    for method in used:
-        which = [title(t) for t, i in zip(asked.targets, answer.intervals) if i.method == method]
+    for method, which in used.items():
         how = _IN_FULL[method].format(
             B=f"{asked.n_resamples:,}", scheme=scheme or SCHEME_NAMES.get(answer.scheme or "")
         )
@@ -75,6 +117,8 @@ def _how_the_limits_were_found(answer: Answer) -> list[str]:
     if answer.clusters is not None:
         how = "drawing whole clusters" if answer.scheme else "a cluster jackknife and Student's t"
         sentences.append(f"They allowed for {len(set(answer.clusters)):,} clusters by {how}.")
+    if answer.pools_batches:
+        sentences.append("Unlike the design limit, they pooled the batches.")
     if answer.n_failed:
         sentences.append(f"We left out {plural(answer.n_failed, 'replicate')} with no estimate.")
     if not isinstance(answer.check, str):

@@ -4,9 +4,11 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
-from lowtail.base.display import Tabular, as_html, cell
-from lowtail.targets import Quantile, Target
+from lowtail.base.display import Shown, Tabular, as_html, cell
+from lowtail.intervals.interval import Interval
+from lowtail.targets import Risk, Target
 from lowtail_app.analysis.question import Question
 from lowtail_app.console import as_printed
 
@@ -21,6 +23,7 @@ _METHODS = {
     "known-shape": "known shape",
 }
 SCHEME_NAMES = {"frw": "FRW", "resample": "resampling", "parametric": "parametric"}
+WARNING_STYLE = "border-left: 4px solid #d55e00; background: #d55e001a; padding: .4em .7em"
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,8 +46,27 @@ class Text:
         return [line for paragraph in self.paragraphs for line in paragraph.split("\n")]
 
     def _repr_html_(self) -> str:
-        html = "<br>".join(map(as_html, self.lines))
-        return f'<p class="tex2jax_ignore mathjax_ignore">{html}</p>'
+        """Each warning stands in a box of its own."""
+        html = []
+        for warns, run in groupby(self.paragraphs, lambda text: text.startswith("Warning: ")):
+            look = f'warning" style="{WARNING_STYLE}' if warns else "plain"
+            for text in run if warns else ["\n".join(run)]:
+                lines = "<br>".join(map(as_html, text.split("\n")))
+                html.append(f'<p class="tex2jax_ignore mathjax_ignore {look}">{lines}</p>')
+        return "".join(html)
+
+
+@dataclass(frozen=True, repr=False)
+class Heading:
+    """A small heading that may quote a reader's file."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return f'<h3 class="tex2jax_ignore mathjax_ignore">{as_html(self.text)}</h3>'
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,8 +97,20 @@ class Screen:
 
 def figure(target: Target, value: float) -> str:
     if math.isnan(value):
-        return "none"
-    return cell(float(value)) if isinstance(target, Quantile) else f"{100 * value:.4g}%"
+        return Shown("none")
+    return Shown(f"{100 * value:.4g}%" if isinstance(target, Risk) else cell(float(value)), value)
+
+
+def formatted(value: float | None, spec: str = "") -> str:
+    """A table's cell, in this format or else to four figures. It is still a number in a frame."""
+    if value is None or math.isnan(value):
+        return Shown("none")
+    return Shown(f"{value:{spec}}" if spec else cell(value), value)
+
+
+def width_ratio(interval: Interval) -> str:
+    """The width ÷ the estimate, by which papers on injury risk grade an interval."""
+    return formatted(interval.width / interval.estimate if interval.estimate > 0 else None, ".2f")
 
 
 def method_name(method: str, scheme: str | None) -> str:

@@ -1,5 +1,6 @@
 """The report's figures for groups and covariates."""
 
+import textwrap
 import warnings
 from contextlib import suppress
 
@@ -17,8 +18,9 @@ from lowtail.plots.style import COLOURS, GREY, INK, NAMES
 from lowtail.targets import Quantile, Target
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.covariates import Covariate, Covariates
+from lowtail_app.analysis.output.pieces import limits_name
 from lowtail_app.analysis.question import title
-from lowtail_app.analysis.report.charts import drawable
+from lowtail_app.analysis.report.charts import drawable, risks_asked, wrapped
 from lowtail_app.analysis.report.comparison import MANY_ROWS
 from lowtail_app.reading.columns.cells import shown
 
@@ -27,20 +29,53 @@ MOST_LEVELS_DRAWN = 10
 
 def probability_by_level(answer: Answer, xlabel: str) -> None:
     """Each level's own data, with the line that the model gives it."""
-    ax, fits, risks = plt.gca(), dict(list(_fits(answer).items())[:MOST_LEVELS_DRAWN]), [0.05, 0.6]
+    ax, fits = plt.gca(), dict(list(_fits(answer).items())[:MOST_LEVELS_DRAWN])
+    asked = [
+        0.05,
+        0.6,
+        *(risk for row in answer.rows if row.estimator for risk in risks_asked(row)),
+    ]
+    risks, moved = list(asked), _how_points_were_moved(answer)
     for (label, fit), colour in zip(fits.items(), sns.color_palette("colorblind")):
         paper = fit.mle.family.paper
         t, risk = plotting_positions(fit)
-        ax.plot(t, paper.quantile(risk), "o", color=colour, markersize=3.5)
-        line = np.linspace(min([0.05, *risk]) / 2, (1 + max([0.6, *risk])) / 2, 50)
+        ax.plot(
+            t,
+            paper.quantile(risk),
+            "o",
+            color=colour,
+            markersize=3.5,
+            fillstyle="none" if moved else "full",
+        )
+        line = np.linspace(min([*asked, *risk]) / 2, (1 + max([*asked, *risk])) / 2, 50)
         name = drawable(shown(label, 40))
         ax.plot(fit.quantile(line), paper.quantile(line), color=colour, label=name)
         risks += list(risk)
     risk_axis(ax, fit.mle.family, np.array(risks))
-    ax.set_xlabel(xlabel)
+    ax.set(xlabel=xlabel, title=wrapped(moved))
     if fit.mle.family.positive:
         plots.log_axis(ax, *ax.dataLim.intervalx)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _how_points_were_moved(answer: Answer) -> str:
+    """Nothing, where each level's points stand as they were seen."""
+    if answer.covariates is None:
+        return ""
+    first = answer.covariates.each[0]
+    places = _held(answer.covariates, first)
+    if first.scale != "levels" and len(np.unique(first.values)) > MOST_LEVELS_DRAWN:
+        places.insert(0, f"their line's {first.name}")
+    return f"The points are residuals, moved along the fit to {', '.join(places)}" if places else ""
+
+
+def _held(covariates: Covariates, varied: Covariate) -> list[str]:
+    """The values of the other covariates, in words."""
+    return [
+        words
+        for name, words in zip(covariates.values_by_name, covariates.values_in_words)
+        if name != varied.name
+    ]
 
 
 def _fits(answer: Answer) -> dict[str, Fit]:
@@ -67,7 +102,9 @@ def _fits(answer: Answer) -> dict[str, Fit]:
 
 def _at(covariates: Covariates, covariate: Covariate, value: object) -> Fit:
     with warnings.catch_warnings(action="ignore", category=LowtailWarning):
-        return covariates.model.at(covariates.at | {covariate.key: value})
+        # One column may enter on two scales, and they move together.
+        keys = [each.key for each in covariates.each if each.column is covariate.column]
+        return covariates.model.at(covariates.at | dict.fromkeys(keys, value))
 
 
 def against_covariates(answer: Answer, xlabel: str) -> None:
@@ -78,10 +115,11 @@ def against_covariates(answer: Answer, xlabel: str) -> None:
         ax, found = plt.gca(), [part.intervals[0] for part in answer.fitted.values()]
         limits = np.array([[each.estimate, each.lower, each.upper] for each in found])
         _bars(ax, list(answer.fitted), limits, answer.name)
-        ax.set_ylabel(label)
+        pooled = ", which pool the batches" if answer.pools_batches else ""
+        ax.set(ylabel=label, title=f"Estimates, with {limits_name(answer.question)}s{pooled}")
         return
     assert answer.covariates is not None
-    each = answer.covariates.each[:4]
+    each = list({each.column: each for each in answer.covariates.each}.values())[:4]
     _, axes = plt.subplots(
         1, len(each), figsize=(3.4 + 3 * len(each) ** 0.5, 3.8), sharey=True, squeeze=False
     )
@@ -94,10 +132,15 @@ def _along(
     ax: Axes, answer: Answer, covariates: Covariates, covariate: Covariate, target: Target
 ) -> None:
     method = "likelihood" if len(answer.fit.sample) <= MANY_ROWS else "wald"
-    values, asked = np.unique(covariate.values)[:30], covariates.at[covariate.key]
+    held, values = _held(covariates, covariate), np.unique(covariate.values)[:30]
+    asked = {
+        row.covariates.at[covariate.key]: row.intervals[0].estimate
+        for row in answer.rows
+        if row.covariates and _held(row.covariates, covariate) == held
+    }
     if covariate.scale != "levels":
         tested = covariate.values.min(), covariate.values.max()
-        values = np.linspace(min(tested[0], asked), max(tested[1], asked), 15)
+        values = np.linspace(min(tested[0], *asked), max(tested[1], *asked), 15)
     limits = np.full((len(values), 3), np.nan)
     for k, value in enumerate(values):
         with suppress(ConvergenceError, NoEstimateError):
@@ -105,19 +148,22 @@ def _along(
             found = fit.interval(target, method, level=level, clusters=answer.clusters)
             limits[k] = found.estimate, found.lower, found.upper
 
+    band = f"{100 * answer.question.level:g}% limits, {NAMES[method]}"
+    heading = [f"At {', '.join(held)}"] if held else []
     if covariate.scale == "levels":
         _bars(ax, list(values), limits, covariate.name)
+        heading.append(band)
     else:
-        band = f"{100 * answer.question.level:g}% limits, {NAMES[method]}"
         ax.axvspan(*tested, color=GREY, alpha=0.12, lw=0, label="range tested")
         ax.fill_between(
             values, *_in_view(limits).T[1:], color=COLOURS[method], alpha=0.3, lw=0, label=band
         )
         _mark_endless(ax, values, limits)
         ax.plot(values, limits[:, 0], color=COLOURS["fit"])
-        ax.plot(asked, answer.intervals[0].estimate, "o", color=INK, label="the answer")
+        ax.plot(list(asked), list(asked.values()), "o", color=INK, label="the answer")
         ax.set_xlabel(drawable(covariate.name))
         ax.legend()
+    ax.set_title("\n".join(textwrap.fill(wrapped(line), 32) for line in heading))
     if answer.fit.mle.family.positive and isinstance(target, Quantile):
         low, high = ax.dataLim.intervaly
         if high > 30 * low > 0:

@@ -1,6 +1,7 @@
 """What the report's figures need to suit any file."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -16,7 +17,7 @@ from lowtail.intervals.interval import Interval
 from lowtail.plots.style import COLOURS, INK, RED
 from lowtail.targets import Risk, Target
 from lowtail_app.analysis.answer import Answer
-from lowtail_app.analysis.output.pieces import method_name
+from lowtail_app.analysis.output.pieces import method_name, percent
 from lowtail_app.analysis.question import title
 from lowtail_app.analysis.report.comparison import MANY_ROWS
 from lowtail_app.reading.columns.cells import shown
@@ -33,10 +34,39 @@ def reach(answer: Answer, usual: np.ndarray) -> np.ndarray:
     return (np.geomspace if is_wide(answer.fit, high) else np.linspace)(low, high, points)
 
 
+def risks_asked(answer: Answer) -> list[float]:
+    """The risk at each target, for a probability plot to reach."""
+    risks = [
+        target.at if target.name == "quantile" else answer.fit.cdf(target.at)
+        for target in answer.question.targets
+    ]
+    return [risk for risk in risks if 1e-12 < risk < 1 - 1e-12]
+
+
+def heading(answer: Answer) -> str:
+    """What a figure must say of itself: its group, mode or covariates, and any doubt of the fit."""
+    text = f"{answer.title}, acting alone" if answer.reading.side.mode else answer.title
+    if answer.covariates:
+        low, high = map(cell, answer.observed_range)
+        at = f"At {answer.where}. " if answer.where else ""
+        text = f"{at}The tests themselves ran from {low} to {high}."
+    doubts = {
+        "The bands and intervals pool the batches.": answer.pools_batches,
+        "The check rejects this family.": answer.rejected,
+    }
+    return "\n".join(filter(None, [wrapped(text), *(d for d in doubts if doubts[d])]))
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(drawable(text, otherwise="", longest=400), 75)
+
+
 def mark_limits(answer: Answer, ax: Axes) -> None:
     for target, limit in answer.limits.items():
         if limit.lower is not None:
-            label = f"design limit: {cell(limit.lower)}"
+            label = (
+                f"{percent(limit.level)} design limit at {percent(target.p)}: {cell(limit.lower)}"
+            )
             ax.plot([limit.lower] * 2, [0, target.p], "-D", color=RED, markevery=[1], label=label)
 
 
@@ -53,13 +83,13 @@ def band(fit: Fit, t: np.ndarray, level: float, clusters: np.ndarray | None = No
     return Interval(fit.cdf(t), np.nan * t, np.nan * t, "none", level)
 
 
-def drawable(label: str) -> str:
+def drawable(label: str, otherwise: str = "value", longest: int = 80) -> str:
     """The label, unless the figures' font would show empty boxes in it."""
     glyphs = get_font(findfont("DejaVu Sans")).get_charmap()
-    label = shown(label, 80)
+    label = shown(label, longest)
     # Matplotlib leaves a label that begins with an underscore out of a legend.
     hidden = " " if label.startswith("_") else ""
-    return hidden + label if all(ord(letter) in glyphs for letter in label) else "value"
+    return hidden + label if all(ord(letter) in glyphs for letter in label) else otherwise
 
 
 def side_by_side(
@@ -81,6 +111,7 @@ def side_by_side(
     ax.axvline(estimate, color=INK, linestyle="--", linewidth=0.8)
     ax.set_yticks(range(len(intervals)), [method_name(*key) for key in intervals])
     ax.set(ylim=(len(intervals) - 0.5, -0.5), title=title(target), xlabel=xlabel)
+    ax.locator_params(axis="x", nbins=6)
     if target.name == "risk":
         ax.set_xlabel("risk")
         ax.xaxis.set_major_formatter(PercentFormatter(1))

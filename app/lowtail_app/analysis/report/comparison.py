@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from lowtail.base.display import Tabular
 from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.families.table import FAMILIES
@@ -11,36 +13,81 @@ from lowtail.intervals.interval import Interval
 from lowtail.targets import Target
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.estimator import plain_words
-from lowtail_app.analysis.output.pieces import ends, figure, limits_name, method_name
+from lowtail_app.analysis.output.pieces import (
+    ends,
+    figure,
+    formatted,
+    limits_name,
+    method_name,
+    width_ratio,
+)
 from lowtail_app.analysis.question import title
 from lowtail_app.reading import Reading
+from lowtail_app.reading.columns.cells import shown
+from lowtail_app.reading.words import row_in_words
 
 MANY_ROWS = 20_000
 """With more rows than this, the report leaves out slow extras that were not asked for."""
 MOST_ROWS_SHOWN = 30
+MOST_ROWS_IN_WORDS = 8
 _NO_ANSWER = (InputError, NoEstimateError, ConvergenceError)
 
 
 @dataclass(frozen=True, repr=False)
 class Rows(Tabular):
+    """Each row's bounds, beside any further `columns` of the file."""
+
     reading: Reading
+    columns: Sequence[str] = ()
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         sample, size = self.reading.sample, len(self.reading.sample)
-        shown = range(size) if size <= MOST_ROWS_SHOWN else [*range(10), *range(size - 10, size)]
+        listed = range(size) if size <= MOST_ROWS_SHOWN else [*range(10), *range(size - 10, size)]
         kinds = sample.kinds()
         columns = {"lower": sample.lower, "upper": sample.upper, "count": sample.count}
         columns |= {"entry": sample.entry} if "entry" in self.reading.columns else {}
+        beside = _cells(self.reading, self.columns)
         rows = [
             [
                 self.reading.lines[i],
                 next(kind for kind, rows in kinds.items() if rows[i]),
-                *(f"{column[i]:.12g}" for column in columns.values()),
+                *(formatted(column[i], ".12g") for column in columns.values()),
+                *(shown(cells[i]) for _, cells in beside),
             ]
-            for i in shown
+            for i in listed
         ]
         caption = "Every row" if len(rows) == size else "The first ten rows and the last ten"
-        return caption, [["line", "kind", *columns], *rows]
+        return caption, [["line", "kind", *columns, *(name for name, _ in beside)], *rows]
+
+
+@dataclass(frozen=True, repr=False)
+class RowsInWords(Tabular):
+    """A few rows, spread through the file, beside the `columns` that the question uses."""
+
+    reading: Reading
+    columns: Sequence[str]
+
+    def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
+        reading, beside = self.reading, _cells(self.reading, self.columns)
+        size = len(reading.sample)
+        listed = np.unique(np.linspace(0, size - 1, MOST_ROWS_IN_WORDS).round().astype(int))
+        rows = [
+            [
+                reading.lines[i],
+                row_in_words(reading.sample, i, reading.layout),
+                *(shown(cells[i]) for _, cells in beside),
+            ]
+            for i in listed
+        ]
+        caption = "Every row" if len(rows) == size else f"{len(rows)} of the {size:,} rows"
+        return caption, [["line", "read as", *(name for name, _ in beside)], *rows]
+
+
+def _cells(reading: Reading, names: Sequence[str]) -> list[tuple[str, np.ndarray]]:
+    """The header and the cells of each of these columns, and of any column of modes."""
+    side = reading.side
+    columns = dict.fromkeys([*map(side.find, names), *([side.mode] if side.mode else [])])
+    return [(shown(c.header) or c.name, side.labels(c, needed=False)) for c in columns]
 
 
 class Families(Tabular):
@@ -91,8 +138,8 @@ class Families(Tabular):
         rows = [
             [
                 fit.mle.family.title,
-                f"{fit.loglik:z.2f}",
-                f"{fit.aic - least:z.1f}",
+                formatted(fit.loglik, "z.2f"),
+                formatted(fit.aic - least, "z.1f"),
                 *(figure(target, _value(fit, target)) for target in targets),
             ]
             for fit in self.fits
@@ -153,14 +200,18 @@ class Methods(Tabular):
 
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         asked = self.answer.question
+        widths = ["width ÷ estimate"] if asked.side == "both" else []
         rows = [
             [
                 title(target),
                 method_name(*key),
                 *(figure(target, getattr(interval, end)) for end in ends(asked)),
+                *([width_ratio(interval)] if widths else []),
             ]
             for k, target in enumerate(asked.targets)
             for key, interval in self.of(k).items()
         ]
         caption = f"{limits_name(asked)}s; {asked.n_resamples:,} replicates where simulated"
-        return caption, [["", "method", *ends(asked)], *rows]
+        if self.answer.pools_batches:
+            caption += "; each pools the batches"
+        return caption, [["", "method", *ends(asked), *widths], *rows]

@@ -1,10 +1,13 @@
 """The report's risk curve: its bands, its table, its notes and its figure."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from seaborn import color_palette
 
 from lowtail import plots
 from lowtail.base.display import cell
@@ -12,11 +15,12 @@ from lowtail.base.errors import ConvergenceError, InputError, NoEstimateError
 from lowtail.designs.recognition import GIVE_A_DESIGN
 from lowtail.intervals.interval import Interval
 from lowtail.nonparametric import turnbull
-from lowtail.plots.style import COLOURS, INK, NAMES
+from lowtail.plots.style import COLOURS, GREEN, GREY, NAMES, PURPLE
 from lowtail.targets import Quantile, Risk
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.estimator import plain_words
-from lowtail_app.analysis.report.charts import band, is_wide, mark_limits, reach
+from lowtail_app.analysis.output.pieces import percent
+from lowtail_app.analysis.report.charts import band, drawable, heading, is_wide, mark_limits, reach
 
 LARGEST_SIMULTANEOUS = 1000
 
@@ -55,9 +59,11 @@ class RiskCurve:
         self.t = reach(answer, plots.plotting_range(fit))
         self.pointwise = band(fit, self.t, answer.question.level, answer.clusters)
         self.whole = whole_band(answer, self.t)
-        self.steps = turnbull(fit.mle.adjusted)
+        # A regression's rows were seen at other covariates, so they give no steps for this curve.
+        self.steps = None if answer.covariates else turnbull(fit.sample)
         # Under truncation the data speak only of units that reached the first entry.
-        self.before = fit.cdf(self.steps.given) if self.steps.given > -np.inf else 0
+        self.first_entry = self.steps.given if self.steps else -np.inf
+        self.before = fit.cdf(self.first_entry) if self.first_entry > -np.inf else 0
 
     def table(self) -> pd.DataFrame:
         found, (low, high) = self.pointwise, self.answer.observed_range
@@ -98,7 +104,7 @@ class RiskCurve:
             notes += [
                 plain_words(n) for n in self.whole.warnings if n not in self.answer.fit.warnings
             ]
-        notes += map(plain_words, self.steps.warnings)
+        notes += map(plain_words, self.steps.warnings if self.steps else ())
         if self.before > 0:
             notes.append(
                 "The steps leave out the risk before the first entry, as the dashed curve does."
@@ -107,25 +113,52 @@ class RiskCurve:
 
     def draw(self, xlabel: str, ax: Axes) -> None:
         fit, t, found = self.answer.fit, self.t, self.pointwise
-        level, highest = f"{100 * found.level:g}%", [found.estimate[-1], self.steps.cdf(t[-1])]
+        level, highest = f"{100 * found.level:g}%", [found.estimate[-1]]
         ax.plot(t, found.estimate, color=COLOURS["fit"], label=f"{fit.mle.family.title} fit")
         if found.method != "none":
             label, colour = f"{level} pointwise band, {NAMES[found.method]}", COLOURS[found.method]
             ax.fill_between(t, found.lower, found.upper, color=colour, alpha=0.2, lw=0, label=label)
             highest.append(found.upper.max())
         if not isinstance(self.whole, str):
-            ax.plot(t, self.whole.lower, ":", color=INK, label=f"{level} simultaneous band")
-            ax.plot(t, self.whole.upper, ":", color=INK)
+            ax.plot(t, self.whole.lower, ":", color=GREEN, label=f"{level} simultaneous band")
+            ax.plot(t, self.whole.upper, ":", color=GREEN)
         if self.before > 0:
-            later = t[t >= self.steps.given]
+            later = t[t >= self.first_entry]
             risk = (fit.cdf(later) - self.before) / (1 - self.before)
-            ax.plot(
-                later, risk, "--", c=COLOURS["fit"], label="fit, given survival to the first entry"
-            )
-        plots.nonparametric_curve(self.steps, xlabel=xlabel, label="no model (Turnbull)", ax=ax)
+            ax.plot(later, risk, "--", color=PURPLE, label="fit, given survival to the first entry")
+        if self.steps:
+            plots.nonparametric_curve(self.steps, label="no model (Turnbull)", ax=ax)
+            highest.append(self.steps.cdf(t[-1]))
         mark_limits(self.answer, ax)
         top = min(1, 1.3 * max(highest))
-        ax.set(ylabel="risk", ylim=(-0.02 * top, 1.02 * top))
+        ax.set(xlabel=xlabel, ylabel="risk", ylim=(-0.02 * top, 1.02 * top))
+        ax.yaxis.set_major_formatter(PercentFormatter(1))
         if is_wide(fit, t[-1]):
             plots.log_axis(ax, t[0], t[-1])
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2)
+        else:
+            ax.locator_params(axis="x", nbins=7)
+        title = heading(self.answer) or None
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, title=title, alignment="left")
+
+
+def draw_together(curves: Sequence[RiskCurve], whole: Answer, xlabel: str, ax: Axes) -> None:
+    """The curves of several groups or settings, each in a colour of its own."""
+    for number, (curve, colour) in enumerate(zip(curves, color_palette("colorblind")), start=1):
+        found, name = curve.pointwise, drawable(curve.answer.title, f"group {number}", 40)
+        name += " (rejected)" if curve.answer.rejected and not whole.rejected else ""
+        ax.plot(curve.t, found.estimate, color=colour, label=name)
+        ax.fill_between(curve.t, found.lower, found.upper, color=colour, alpha=0.15, lw=0)
+        for target, limit in curve.answer.limits.items():
+            if limit.lower is not None:
+                ax.plot(limit.lower, target.p, "D", color=colour, markeredgecolor="white")
+    level, fits = percent(whole.question.level), [curve.answer.fit for curve in curves]
+    if any(limit.lower is not None for c in curves for limit in c.answer.limits.values()):
+        ax.plot([], [], "D", color=GREY, markeredgecolor="white", label=f"{level} design limit")
+    title = f"{fits[0].mle.family.title} fits, with {level} pointwise bands"
+    title = "\n".join(filter(None, [title[0].upper() + title[1:], heading(whole)]))
+    ax.set(xlabel=xlabel, ylabel="risk", ylim=(0, None), title=title)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    low, high = min(curve.t[0] for curve in curves), max(curve.t[-1] for curve in curves)
+    if any(is_wide(fit, high) for fit in fits):
+        plots.log_axis(ax, low, high)
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -96,7 +96,7 @@ assert len(lowtail.study.run(lambda rng: dict(x=rng.random()), [dict()], 3, work
 
 
 def test_the_docs_and_notebooks_import_only_real_modules():
-    paths = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("notebooks/*.py")]
+    paths = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("notebooks/*.py")]
     text = "\n".join(path.read_text("utf-8") for path in paths)
     real = set(map(module_of, TREES))
     named = set(re.findall(r"(?m)^\s*(?:from|import) (lowtail[\w.]*)", text))

@@ -14,7 +14,7 @@ from pytest import approx
 
 import lowtail as lt
 import pickled
-from lowtail import logistic
+from lowtail import logistic, prediction
 from lowtail.base import pickling
 from lowtail_app.course import execute
 
@@ -54,6 +54,22 @@ def test_a_pickle_names_none_of_the_insides_and_answers_alike(results):
         for again in pickle.loads(packed), copy.deepcopy(result):
             assert json.dumps(pickled.asked(again)) == json.dumps(answers), name
             assert repr(again) == repr(result), name
+
+
+def test_whatever_displays_as_a_table_gives_it_whole_and_in_numbers(results):
+    tables = {name: each for name, each in results.items() if hasattr(each, "_repr_html_")}
+    words = {"kind", "parameter", "term", "method", "scheme", "mode", "stratum", "from", "where"}
+    assert len(tables) > 30
+    for name, result in tables.items():
+        frame, (header, *rows) = result.to_frame(), result.as_table()[1]
+        assert list(frame)[: len(header)] == list(header) and len(frame) == len(rows), name
+        assert set(frame.select_dtypes(exclude="number")) <= words, name
+    assert results["outlook"].to_frame()["by the family"].item() == results["outlook"].lower
+    assert np.isnan(results["fit with a known shape"].to_frame()["standard error"][1])
+
+    curve, lives = lt.turnbull(LIVES), prediction.fleet(LIVES, n_resamples=9, rng=0)
+    assert "more" in repr(curve) and list(curve.to_frame().upper) == list(curve.upper)
+    assert len(lives.remaining_life().to_frame()) == lives.n_in_service > 12
 
 
 def test_a_pickle_of_a_later_version_is_refused():

@@ -26,7 +26,7 @@ from lowtail_app.paths import DATA, ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -77,7 +77,8 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.slow
 @each_page
-def test_examples_run(page, tmp_path, monkeypatch, families_restored):
+def test_examples_run(page, tmp_path, monkeypatch, capsys, families_restored):
+    """In a recipe, a block of text is also part of what the command before it printed."""
     shutil.copytree(DATA, tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     scope = {"__name__": "__main__"}
@@ -87,8 +88,17 @@ def test_examples_run(page, tmp_path, monkeypatch, families_restored):
         elif info == "python":
             exec(text, scope)
         elif info == "sh":
-            for command in re.findall(r"^(?:\.venv/bin/)?lowtail (.*)", text, re.M):
+            capsys.readouterr()
+            for command in re.findall(
+                r"(?m)^(?:\.venv/bin/)?lowtail (.*)", text.replace("\\\n", "")
+            ):
                 assert main(shlex.split(command, comments=True)) == 0, command
+        elif page.parent.name == "recipes":
+            printed = capsys.readouterr().out
+            assert [part for part in text.split("...\n") if part not in printed] == []
+    if page.parent.name == "recipes":
+        handed_in = re.findall(r"`(\w+/[\w/]+\.(?:svg|csv|html))`", page.read_text("utf-8"))
+        assert handed_in and [name for name in handed_in if not (tmp_path / name).exists()] == []
 
 
 def test_the_index_and_the_readme_give_the_scorecards_verdicts_on_whole_tables():

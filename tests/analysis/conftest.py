@@ -7,13 +7,13 @@ from lowtail_app.commands.cli import main
 
 @pytest.fixture
 def run(tmp_path, capsys):
-    """What `lowtail fit` prints for a path, a text or a table; or its error."""
+    """What a command prints for a path, a text or a table; or its error."""
 
-    def run(file, *options):
+    def run(file, *options, command="fit"):
         if not hasattr(file, "exists"):
             text = file if isinstance(file, str) else file.to_csv(index=False)
             (file := tmp_path / "a.csv").write_text(text, "utf-8")
-        status = main(["fit", str(file), "--n-resamples", "199", *options])
+        status = main([command, str(file), "--n-resamples", "199", *options])
         out, error = capsys.readouterr()
         return error if status else out
 
@@ -24,8 +24,8 @@ def run(tmp_path, capsys):
 def fit(run):
     """The JSON answer, or the error."""
 
-    def fit(file, *options):
-        text = run(file, "--json", *options)
+    def fit(file, *options, command="fit"):
+        text = run(file, "--json", *options, command=command)
         return json.loads(text) if text.startswith("{") else text
 
     return fit

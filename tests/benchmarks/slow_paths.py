@@ -103,9 +103,7 @@ if __name__ == "__main__":
         for name, took in (times := late_entry(Path(folder))).items():
             print(f"Fit, {name}: {took:.1f} s, {took / times.iloc[0]:.1f} times the bearing cage")
         (small, _), (large, peak) = forecasts(Path(folder)).values()
-        print(
-            f"Forecast, 100,000 units: {large:.1f} s, {large / small:.1f} times 10,000; {peak:.0f} MB"
-        )
+        print(f"Forecast, 100,000: {large:.1f} s, {large / small:.1f} times 10,000; {peak:.0f} MB")
         for levels in 60, 100:
             plain, took = report(levels, Path(folder))
             print(f"Report, {levels} levels: {took:.1f} s, {took / plain:.1f} times {plain:.1f} s")

@@ -82,7 +82,7 @@ def test_a_report_on_an_awkward_file(tmp_path, monkeypatch, capsys):
     assert all(line.endswith(" s)") for line in capsys.readouterr().err.splitlines())  # progress
 
     made = files(tmp_path / "my report")
-    assert sorted(made)[4:] == ["report.html", "report.ipynb", "risk_curve.csv"]
+    assert sorted(made)[8:] == ["report.html", "report.ipynb", "risk_curve.csv"]
     page = Page(made["report.html"].decode())
     assert not page.tags & {"script", "link", "iframe"}
     assert [link[:22] for link in page.links if link[0] != "#"] == ["data:image/png;base64,"] * 4

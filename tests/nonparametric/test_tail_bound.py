@@ -8,7 +8,8 @@ from pytest import approx
 from scipy import stats
 
 import lowtail as lt
-from lowtail.nonparametric.hanson_koopmans import factor
+from lowtail.nonparametric.hanson_koopmans import factor, rank_and_factor
+from lowtail_app.paths import DATA, ROOT
 
 
 def ranks(n):
@@ -31,6 +32,19 @@ def test_the_handbooks_factors_and_ranks(n, p, j, z):
     assert factor(n, np.array([j]), p, 0.95)[0] == approx(z, abs=1e-5 if p == 0.01 else 5e-4)
     bound = lt.tail_bound(ranks(n), p)
     assert (bound.method, bound.lower) == ("hanson-koopmans", approx(j ** (1 - z), rel=2e-3))
+
+
+def test_where_the_handbooks_rank_is_not_ours():
+    handbook = "2 3 4 4 5 5 6 6 6 7 7 7 8 8 8 8 9 9 10 10 10 11 11 11 11 11 12"  # from n = 2
+    ranks = dict(enumerate(map(int, handbook.split()), start=2))
+    differ = [n for n in ranks if rank_and_factor(n, 0.1, 0.95, 2, n)[0] != ranks[n]]
+    assert differ == [17, 20, 23, 24, 28]
+    bearings = lt.read_sample(DATA / "real/ball_bearing.csv")
+    first, eleventh = np.sort(bearings.lower)[[0, 10]]
+    theirs, ours = eleventh * (first / eleventh) ** 1.143, lt.tail_bound(bearings, 0.1).lower
+    recipe = (ROOT / "docs/recipes/design-value.md").read_text("utf-8")
+    assert f"it gives {theirs:.2f}, where we give {ours:.2f}" in recipe
+    assert "n = 17, 20, 23, 24 and 28" in recipe
 
 
 def test_the_handbooks_example_and_graphite(reference):

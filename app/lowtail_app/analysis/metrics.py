@@ -37,8 +37,17 @@ def on_the_same_tests(
     """The file read with its value, or else its first metric; and then with each metric."""
     columns = [options.get("value", metrics[0]), *metrics]
     how = {**options, "skip_missing": True, "ignore": [*options["ignore"], *metrics]}
-    found = {name: read(path, **how | {"value": name}) for name in dict.fromkeys(columns)}
-    for reading in found.values():
+    found = {}
+    for name in dict.fromkeys(columns):
+        try:
+            found[name] = reading = read(path, **how | {"value": name})
+        except InputError as error:
+            if name in str(error):
+                raise
+            cause, newline, offers = str(error).partition("\n")
+            raise InputError(
+                f"{cause} (with '{shown(name)}' as the load){newline}{offers}"
+            ) from None
         if reading.kinds["exact"] or reading.kinds["interval"] or (reading.sample.entry > 0).any():
             raise InputError(
                 f"{reading.file}: --metric is for go/no-go tests, but with "

@@ -5,11 +5,6 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 RUN := $(BIN)/python -m
 LOWEST := $(BIN:.venv/%=build/lowest/%)/python -m
 READY := .venv/installed
-# The public modules, and those that hold a result's class.
-API := lowtail lowtail.bivariate lowtail.logistic lowtail.nonparametric lowtail.notebook \
-	lowtail.planning lowtail.plots lowtail.prediction lowtail.selection lowtail.study \
-	lowtail.calibration lowtail.family_check lowtail.limits lowtail.modes \
-	lowtail.covariates.model lowtail.covariates.hypotheses lowtail.nonparametric.tail
 
 .PHONY: help reproduce settings test check lowest lint lab bench rates html pages student lock
 
@@ -31,7 +26,7 @@ check: lint ## Run ruff, mypy and the quick tests
 
 lowest: ## Run the tests and nbval at the lowest versions that pyproject.toml allows (needs uv)
 	uv venv -q --clear --seed --python "$(PYTHON)" build/lowest
-	uv pip install -q --python build/lowest --resolution lowest-direct -e ".[dask,test]"
+	uv pip install -q --python build/lowest --resolution lowest-direct -e ".[dask,docs,test]"
 	$(LOWEST) pytest -q -n auto --dist worksteal
 	$(LOWEST) pytest -q -n auto --dist loadscope --nbval --nbval-current-env \
 		--nbval-sanitize-with tests/lowest.cfg notebooks/*.ipynb
@@ -59,19 +54,18 @@ rates: $(READY) ## Measure the error rates of docs/error-rates.md
 	$(BIN)/python tests/benchmarks/laboratories.py
 	$(BIN)/python tests/benchmarks/error_rates.py
 
-html: $(READY) ## Build a static site of the notebooks, and the API reference, in build/html
-	$(RUN) pdoc -d numpy --no-show-source --no-search -o build/html/api $(API)
+html: $(READY) ## Build the site of the lessons, the manual and the reference, in build/html
 	$(RUN) lowtail_app.commands.site build/html
 
-pages: $(READY) ## Check the site and a report in headless Chromium
+pages: html ## Check the site and two reports in headless Chromium
 	$(RUN) pip install -q -c requirements.lock playwright
-	$(BIN)/python tests/browser/pages.py
+	$(BIN)/python tests/browser/pages.py build/html
 
 student: $(READY) ## Write the notebooks without solutions to build/student
 	$(RUN) lowtail student --out build/student
 
 lock: ## Rewrite requirements.lock and environment.yml from pyproject.toml (needs uv)
-	uv pip compile -q --universal --python-version 3.11 --extra dask --extra test \
+	uv pip compile -q --universal --python-version 3.11 --extra dask --extra docs --extra test \
 		--no-header --no-annotate pyproject.toml -o requirements.lock
 	"$(PYTHON)" scripts/make_environment.py
 

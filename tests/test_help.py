@@ -3,17 +3,11 @@
 import doctest
 import inspect
 import re
-import subprocess
-import sys
 from importlib import import_module
 
 import pytest
 
-from lowtail_app.paths import ROOT
-
-MODULES = re.search(
-    r"^API := (.*)", (ROOT / "Makefile").read_text("utf-8").replace("\\\n", ""), re.M
-)[1].split()
+from lowtail_app.site.reference import MODULES, RESULTS_IN
 
 
 def is_public(name, method):
@@ -22,7 +16,7 @@ def is_public(name, method):
 
 
 def public_calls():
-    for module in map(import_module, MODULES):
+    for module in map(import_module, MODULES + RESULTS_IN):
         for thing in (getattr(module, name) for name in module.__all__):
             if inspect.isfunction(thing):
                 yield thing
@@ -48,11 +42,3 @@ def test_the_examples_run():
         for test in doctest.DocTestFinder(recurse=False).find(thing, globs={}):
             examples += runner.run(test).attempted > 0
     assert runner.failures == 0 and examples >= 15
-
-
-@pytest.mark.slow
-def test_the_reference_is_built_from_the_docstrings(tmp_path):
-    command = [sys.executable, "-m", "pdoc", "-d", "numpy", "-o", tmp_path, "lowtail.planning"]
-    subprocess.run(command, check=True)
-    page = (tmp_path / "lowtail/planning.html").read_text("utf-8")
-    assert "<strong>within</strong>" in page

@@ -43,7 +43,9 @@ def test_the_lock_file_satisfies_the_project():
     lines = (ROOT / "requirements.lock").read_text("utf-8").splitlines()
     pins = [pin for pin in map(Requirement, lines) if not pin.marker or pin.marker.evaluate()]
     locked = {canonicalize_name(pin.name): str(pin.specifier).removeprefix("==") for pin in pins}
-    for need in map(Requirement, PROJECT["dependencies"] + EXTRAS["dask"] + EXTRAS["test"]):
+    for need in map(
+        Requirement, PROJECT["dependencies"] + EXTRAS["dask"] + EXTRAS["docs"] + EXTRAS["test"]
+    ):
         assert locked[canonicalize_name(need.name)] in need.specifier
 
 
@@ -73,6 +75,19 @@ def test_the_scripts_make_the_stand_ins(tmp_path):
 def test_links_lead_somewhere(page):
     for link in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text("utf-8")):
         assert link.startswith("https://") or (page.parent / link).exists(), link
+
+
+def garbled_by_github(text):
+    """It bans one command, and its Markdown takes the backslash from before any punctuation."""
+    prose = re.sub(r"(?s)```.*?```|`.*?`", "", text)
+    formulas = re.findall(r"(?s)\$\$.+?\$\$|\$.+?\$", prose)
+    return [each for each in formulas if re.search(r"\\operatorname|\\[^a-zA-Z ]|\]\(|\*", each)]
+
+
+@each_page
+def test_github_can_show_every_formula(page):
+    assert len(garbled_by_github(r"$\operatorname{var}$, $$\{a\}$$, $a\,b$ and $\alpha\ b$")) == 3
+    assert garbled_by_github(page.read_text("utf-8")) == []
 
 
 @pytest.mark.slow

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from lowtail.nonparametric import tail_bound, turnbull
     from lowtail.reading import read_sample
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 __all__ = [
     "Bootstrap",
     "ConvergenceError",

@@ -16,8 +16,13 @@ from lowtail.intervals.clusters import FEWEST_CLUSTERS, mean_squares
 
 
 def few_batches(sample: Sample, clusters: ArrayLike | None) -> np.ndarray | None:
-    """The batches' numbers, if the sample is complete and they are too few for a jackknife."""
-    if clusters is None or not sample.is_complete:
+    """The batches' numbers, if they are too few for a jackknife and the sample is complete.
+
+    Values that were all rounded to one step count as complete.
+    """
+    widths, entry = (each[sample.count > 0] for each in (sample.upper - sample.lower, sample.entry))
+    alike = widths.max() < np.inf and np.allclose(widths, widths[0], atol=0)
+    if clusters is None or not alike or not np.isin(entry, [-np.inf, 0]).all():
         return None
     labels = label_codes("clusters", clusters, sample.count)
     return labels if 2 <= len(np.unique(labels[sample.count > 0])) < FEWEST_CLUSTERS else None

@@ -176,7 +176,7 @@ class Rule:
             f"the units within them, as {family.title}, with the same spread in each batch"
         )
         if self.vanishes(lower, p) or lower <= 0 < self.sample.upper[rows].min():
-            cause = f"The values are too widely spread to give any limit by {bound}."
+            cause = f"The batches are too few, for values so widely spread, to give {bound}."
             return Finding(p, level, None, None, (cause,))
         if lower < to_beat:
             return Finding(p, level, lower, "vangel", (f"It is {bound}.",))
@@ -318,7 +318,7 @@ def design_limit(
         A shape, 1/σ, that is known from other tests.
     clusters : array_like, optional
         A label for each row, such as its donor or batch. At least 4 clusters are needed, or 2 if
-        every value is exact and there is no covariate.
+        the values are complete and there is no covariate.
     rng : int or numpy.random.Generator, optional
         The source of randomness: a seed makes the result repeatable.
     n_resamples : int

@@ -82,10 +82,23 @@ def test_a_metric_with_no_curve_says_why(compare, run):
     options = "--layout", "current-status", *WEIBULL, "--metric", "force", "speed", "gap"
     frame = pd.read_csv(StringIO(TESTS)).eval("gap = 1 + injured + force / 10")
     found = compare(frame, *options)
+    assert compare(frame, *options[:-3], "gap", "speed", "force")["families"] == found["families"]
+    assert "no metric has a curve. For 'gap'" in compare(frame, *options[:-3], "gap")
     assert [each["aic"] is None for each in found["metrics"]] == [False, True, True]
     assert found["metrics"][2]["auroc"] == 1 and "may be the best" in found["warnings"][-1]
     assert found["metrics"][1]["auroc"] < 0.5
     assert "lowest AIC" not in run(frame, *options, command="compare")
+
+
+def test_one_metric_that_is_not_positive_sets_the_families_for_all(compare):
+    frame = pd.read_csv(StringIO(TESTS)).eval("centred = force - 3")
+    found = compare(frame, "--layout", "current-status", "--metric", "force", "centred")
+    assert [each["family"] for each in found["metrics"]] == ["normal", "normal"]
+
+
+def test_a_warning_about_the_file_is_no_one_familys(compare):
+    found = compare(DATA / "stand_in/synthetic_coupons.csv", *WEIBULL, "--family", "lognormal")
+    assert found["warnings"][0].startswith("'batch' is not used")
 
 
 def test_ties_count_half():
@@ -99,7 +112,7 @@ def test_ties_count_half():
         (BEARINGS, ["--metric", "million_revolutions"], "--metric is for go/no-go tests"),
         (DATA / "real/bearing_cage.csv", ["--metric", "hours"], "6 exact, 1,697 right-censored"),
         (BELTS, [*INJURY, "--metric", "speed"], "no column is called 'speed'"),
-        (BELTS, [*INJURY, "--metric", "vc", "sex"], "missing value (with 'sex' as the load)"),
+        (BELTS, [*INJURY, "--metric", "vc", "sex"], "with 'sex' as the load"),
         (BEARINGS, ["--by", "lot"], "unrecognized arguments: --by"),
         ("t,why\n3,a\n5,b\n6,a\n9,b\n", ["--mode", "why"], "takes one sample"),
     ],

@@ -57,9 +57,18 @@ def test_groups_add_up_and_each_is_as_if_alone(forecast):
     each = [group["forecasts"][0] for group in found["groups"]]
     assert found["forecasts"][0]["expected"] == approx(sum(one["expected"] for one in each))
     assert found["forecasts"][0]["upper"] < sum(one["upper"] for one in each)
-    assert each[1] == forecast(FLEET, "--horizon", "5", "--where", "maker=B")["forecasts"][0]
+    alone = forecast(FLEET, "--horizon", "5", "--where", "maker=B")
+    assert (each[1], found["groups"][1]["check"]) == (alone["forecasts"][0], alone["check"])
     warning = forecast(FLEET, "--horizon", "5")["warnings"][0]
     assert "--by maker" in warning and "--cluster" not in warning and "--covariate" not in warning
+
+
+def test_every_cause_counts_and_every_doubtful_horizon_is_named(forecast):
+    text = "t,status,why\n3,F,a\n5,F,b\n6,F,a\n9,S,\n"
+    one, other = (forecast(text, "--horizon=5", flag, "why") for flag in ("--mode", "--ignore"))
+    assert one["forecasts"] == other["forecasts"] and "every cause" in " ".join(one["notes"])
+    found = forecast(CAGE, "--horizon=100", "--horizon=30000", "--horizon=100000")
+    assert "limits within 30000, 100000:" in " ".join(found["warnings"])
 
 
 def test_retired_units_inform_the_fit_and_cannot_fail(forecast):
@@ -89,7 +98,7 @@ def test_the_figure_is_written_again_but_replaces_no_other(run, tmp_path):
 
     assert "Figure written" in draw("300") and "Figure written" in draw("300")
     before = {path.name: path.read_bytes() for path in (tmp_path / "a").iterdir()}
-    assert b"further hours" in before["forecast.svg"] and before["forecast.png"][1:4] == b"PNG"
+    assert b"horizon (hours)" in before["forecast.svg"] and before["forecast.png"][1:4] == b"PNG"
     assert "would replace" in draw("400")
     assert {path.name: path.read_bytes() for path in (tmp_path / "a").iterdir()} == before
 
@@ -104,7 +113,6 @@ def test_the_figure_is_written_again_but_replaces_no_other(run, tmp_path):
         *((CAGE, f"--horizon={h}", "must be a positive number") for h in (0, -1, "nan", "inf")),
         ("hours,status\n5,S\n9,S\n", "--horizon 5", "no failure"),
         ("t,status,lot\n3,F,a\n5,F,a\n9,S,a\n9,S,b\n", "--horizon 5 --by lot", "lot = b: no est"),
-        ("t,status,why\n3,F,a\n5,F,b\n9,S,\n", "--horizon 5 --mode why", "takes no --mode"),
     ],
 )
 def test_errors(forecast, file, options, message):

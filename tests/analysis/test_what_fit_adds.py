@@ -78,6 +78,16 @@ def test_three_batches_are_offered_and_only_the_limit_allows_for_them(fit, run):
     assert "allow for 3 clusters" not in text
 
 
+def test_a_grid_may_be_declared_beside_few_batches(fit):
+    coupons = pd.read_csv(COUPONS)
+    coupons["strength_mpa"] = 20 * np.ceil(coupons.strength_mpa / 20)
+    undeclared, inspected, rounded = (
+        fit(coupons, "--cluster=batch", "--method=wald", *more)["estimates"][0]["design_limit"]
+        for more in ([], ["--inspected-every=20"], ["--rounded=20"])
+    )
+    assert undeclared["lower"] == inspected["lower"] == approx(rounded["lower"] - 10)
+
+
 def test_the_handbooks_conditions_each_with_their_batches(fit, reference):
     found = fit(
         reference("cmh17_example.csv"), "--by=condition", "--cluster=batch", "--method=wald"

@@ -23,6 +23,8 @@ from whole_way import at_risks
 
 warnings.simplefilter("ignore", lt.LowtailWarning)
 TRUTHS = {"weibull": stats.weibull_min(3, scale=100), "lognormal": stats.lognorm(0.4, scale=100)}
+NARROW = {"narrow normal": stats.norm(100, 6), "narrow Weibull": stats.weibull_min(20, scale=100)}
+"""Their coefficient of variation is about 6%, as in the handbook's example."""
 
 
 def normal_scores(rng, sizes, correlation):
@@ -47,20 +49,28 @@ def vangel_alone():
 
 def of_batches(rng, name, batches, correlation):
     batch, scores = normal_scores(rng, rng.integers(5, 11, batches), correlation)
-    frame = pd.DataFrame({"strength": at_risks(name, stats.norm.cdf(scores)), "donor": batch})
+    risks = stats.norm.cdf(scores)
+    values = NARROW[name].ppf(risks) if name in NARROW else at_risks(name, risks)
+    frame = pd.DataFrame({"strength": values, "donor": batch})
     pairs, found = [(0.1, 0.95), (0.01, 0.95)], {}
     for how, table in ("pooled", frame[["strength"]]), ("declared", frame):
         for (p, _), limit in zip(pairs, limits_of(table, pairs)["all"]):
-            found[f"{p:.0%} {how}"] = limit / quantile(name, p)
+            found[f"{p:.0%} {how}"] = limit / (
+                NARROW[name].ppf(p) if name in NARROW else quantile(name, p)
+            )
     return found
 
 
-def batches():
-    cells = study.grid(name=POPULATIONS, batches=[2, 3], correlation=[0, 0.3, 0.6])
-    rows = study.run(of_batches, cells, trials(100), seed=32)
+def batches(names=POPULATIONS, files=100):
+    cells = study.grid(name=names, batches=[2, 3], correlation=[0, 0.3, 0.6])
+    rows = study.run(of_batches, cells, trials(files), seed=32)
     keys = ["name", "batches", "correlation"]
     rows = rows.drop(columns="trial").melt(keys, var_name="limit", value_name="ratio")
     return summary(rows, ["limit", "batches", "correlation"])
+
+
+def narrow_batches():
+    return batches(NARROW, 300)
 
 
 def after_looking(rng, truth, design):
@@ -156,5 +166,5 @@ def spreads():
 
 
 if __name__ == "__main__":
-    studies = vangel_alone, batches, looking, shapes, means, forecasts, spreads
+    studies = vangel_alone, batches, narrow_batches, looking, shapes, means, forecasts, spreads
     run_named(studies, sys.argv[1:])

@@ -96,7 +96,7 @@ def test_an_extrapolation_is_in_the_methods_paragraph():
 
     assert "extrapolation" not in paragraph("kv=30")
     text = paragraph("kv=30", "kv=15")
-    assert "extrapolation: kv = 15 is" in text and "extrapolation: the 10% quantile is" in text
+    assert "beyond the tests: kv = 15 is" in text and "; at kv = 15, the 10% quantile is" in text
     assert text.count("We fitted") == text.count("It rests on") == 1
 
 
@@ -110,7 +110,7 @@ def test_no_figure_of_a_regression_shows_moved_points_as_data():
     assert ax.get_legend().get_title().get_text().startswith("At kv = 20, lot = b.")
     plt.figure()
     by_level.probability_by_level(found, "minutes")
-    assert plt.gca().get_title().endswith("moved along the fit to lot = b")
+    assert plt.gca().get_title().endswith("moved along the fit\nto lot = b")
     by_level.against_covariates(found, "minutes")
     assert [ax.get_title().split("\n")[0] for ax in plt.gcf().axes] == ["At lot = b", "At kv = 20"]
 

@@ -77,7 +77,7 @@ def test_the_pooled_limit_stands_where_it_is_lower():
 
 @pytest.mark.parametrize("family", ["weibull", "normal"])
 def test_a_negative_bound_is_no_limit(family):
-    with pytest.raises(lt.NoEstimateError, match="too widely spread"):
+    with pytest.raises(lt.NoEstimateError, match="too few, for values so widely spread"):
         limit(APART - 78, family=family)
 
 

@@ -137,10 +137,15 @@ class Answer:
         return has_few_batches(self.reading, self.question)
 
     @property
+    def is_complete(self) -> bool:
+        """Whether every unit's value is exact, and none entered late."""
+        return self.reading.kinds["exact"] == self.reading.sample.n and not self.reading.late_units
+
+    @property
     def mean_and_cv(self) -> tuple[float, float] | None:
         """Those of the values themselves, if all are known. Only positive values have a CV."""
         sample = self.reading.sample
-        if not sample.is_complete or self.question.covariates or sample.n < 2:
+        if not self.is_complete or self.question.covariates or sample.n < 2:
             return None
         values, count = sample.lower[sample.count > 0], sample.count[sample.count > 0]
         mean = float(np.average(values, weights=count))

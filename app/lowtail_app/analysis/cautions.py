@@ -24,7 +24,8 @@ MOST_READINGS_TRIED = 6
 FRAGILE = "so the fit leans heavily on the choice of family"
 POOLED = (
     "only the design limit can allow for so few batches. Every other bound and interval pools "
-    "them, and is too sure of itself if they differ"
+    "them, and is too sure of itself if they differ. Where they differ much, even the design limit "
+    "is too high somewhat more often than it says"
 )
 
 
@@ -95,7 +96,9 @@ def _about_the_columns(answer: Answer) -> Iterator[str]:
     reading, side = answer.reading, answer.reading.side
     all_failed = reading.sample.n_failures == reading.sample.n
     for column in map(side.find, answer.question.columns):
-        used = f"{column.name} is used for groups or as a covariate"
+        is_the_cluster = answer.question.cluster and column is side.find(answer.question.cluster)
+        use = "for clusters" if is_the_cluster else "for groups or as a covariate"
+        used = f"{column.name} is used {use}"
         labels = side.labels(column, needed=False)
         yield from doubts_of_labels(column, labels)
         tells = column.role == "status" or column.spells_status or column.has_telling_words
@@ -114,8 +117,10 @@ def _about_the_fit(answer: Answer, advice: pooling.Advice | None) -> Iterator[Ca
     if answer.pools_batches:
         yield Caution(POOLED, urgent=True)
     if advice:
-        yield from (Caution(text, urgent=True) for text in pooling.pooled_groups(answer, advice))
-        yield from (Caution(text, urgent=True) for text in wild.wild_specimens(answer))
+        yield from (
+            Caution(text, True, topic="file") for text in pooling.pooled_groups(answer, advice)
+        )
+        yield from (Caution(text, True, topic="file") for text in wild.wild_specimens(answer))
     if isinstance(answer.check, Check) and answer.rejected:
         yield Caution(_misfit(answer, answer.check), urgent=True)
     sample = answer.fit.sample
@@ -137,7 +142,7 @@ def _misfit(answer: Answer, check: Check) -> str:
     found, expected = f"about {check.observed:,.0f} units fail by {cell(check.at)}", check.expected
     if asked.covariates:
         found = f"with every row moved to these covariates, {found}"
-    for interval in answer.intervals if sample.is_complete and not asked.covariates else ():
+    for interval in answer.intervals if answer.is_complete and not asked.covariates else ():
         if isinstance(interval.target, Quantile):
             below = sample.count[sample.upper < interval.lower].sum()
             due = sample.n * fit.cdf(interval.lower)

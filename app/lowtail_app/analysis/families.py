@@ -12,9 +12,11 @@ from lowtail_app.analysis.cautions import with_cautions
 from lowtail_app.analysis.estimator import LARGEST_CALIBRATED, of_file, plain_words
 from lowtail_app.analysis.groups import answer_to
 from lowtail_app.analysis.metrics import Metric, scored
+from lowtail_app.analysis.one_sample import without_advice_on_a_shape
 from lowtail_app.analysis.question import Question
 from lowtail_app.analysis.whole import naming_the_file
 from lowtail_app.reading import Reading
+from lowtail_app.reading.columns.cells import shown
 
 
 @dataclass(frozen=True)
@@ -29,35 +31,48 @@ class Comparison:
 
 
 def compare(
-    reading: Reading, question: Question, families: Sequence[str], metrics: Sequence[Reading]
+    reading: Reading | None, question: Question, families: Sequence[str], metrics: Sequence[Reading]
 ) -> Comparison:
-    """With no `families`, those that suit the values. Each of `metrics` reads the same tests."""
-    with naming_the_file(reading):
-        if reading.side.mode or reading.layout == "groups":
+    """Each of `metrics` reads the same tests, and with no `reading` the best of them is taken.
+
+    With no `families`, they are those that suit the values.
+    """
+    every = [reading, *metrics] if reading else metrics
+    with naming_the_file(every[0]):
+        if every[0].side.mode or every[0].layout == "groups":
             raise InputError("it holds groups or modes, and `compare` takes one sample")
-        names, notes = (
-            (list(dict.fromkeys(families)), []) if families else _usual(reading, question)
-        )
-        answers, refused = _answers(reading, question, names)
-        scores = [scored(each, replace(question, family=names[0])) for each in metrics]
+        names, notes = (list(dict.fromkeys(families)), []) if families else _usual(every, question)
+        pairs = [(scored(each, replace(question, family=names[0])), each) for each in metrics]
+        pairs.sort(key=lambda pair: (pair[0].aic is None, pair[0].aic or 0))
+        scores = [score for score, _ in pairs]
+        if reading is None and scores[0].aic is None:
+            raise NoEstimateError(f"no metric has a curve. {scores[0].warning.rstrip('.')}")
+        answers, refused = _answers(reading or pairs[0][1], question, names)
+    if len(answers) > 1 and any(each.topic == "file" for each in answers[0].cautions):
+        first = answers[0].fit.mle.family.title
+        notes.append(f"In a warning about the file, any figures are by the {first} family.")
     warnings = [*_once_each(answers), *refused, *(each.warning for each in scores if each.warning)]
     answers.sort(key=lambda answer: round(answer.fit.aic, 6))
-    scores.sort(key=lambda metric: (metric.aic is None, metric.aic))
     return Comparison(answers, scores, notes, warnings)
 
 
-def _usual(reading: Reading, question: Question) -> tuple[list[str], list[str]]:
-    """The families to compare where none is named, and notes on any that are left out."""
+def _not_positive(reading: Reading) -> str:
+    """Why no positive family can take these values; or nothing, if they can."""
     try:
         with of_file(reading):
             Bounds.of(reading.sample, FAMILIES["weibull"])
-        why_not = reading.not_positive
     except InputError as error:
-        why_not = str(error)
+        return f"in '{shown(reading.quantity)}', {error}"
+    return reading.not_positive
+
+
+def _usual(readings: Sequence[Reading], question: Question) -> tuple[list[str], list[str]]:
+    """The families to compare where none is named, and notes on any that are left out."""
+    why_not = next(filter(None, map(_not_positive, readings)), "")
     names = [name for name, family in FAMILIES.items() if family.positive != bool(why_not)]
     if why_not:
         return names, [f"These families allow any value, since no positive one will do: {why_not}"]
-    sample, notes = reading.sample, []
+    sample, notes = readings[0].sample, []
     if question.covariates or workload(sample) > LARGEST_CALIBRATED or (sample.entry > 0).any():
         names = [name for name in names if not FAMILIES[name].has_lambda]
         if not question.covariates:  # a regression has no such family
@@ -74,7 +89,7 @@ def _answers(
         try:
             answer = answer_to(reading, replace(question, family=name))
         except (InputError, NoEstimateError, ConvergenceError) as error:
-            errors[FAMILIES[name].title] = error
+            errors[FAMILIES[name].title] = type(error)(without_advice_on_a_shape(error))
         else:
             answers.append(with_cautions(answer, ("cluster", "covariate"), not answers))
     if not answers:

@@ -1,6 +1,7 @@
 """The failures to expect among a file's units in service."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,11 +10,13 @@ from lowtail import prediction
 from lowtail.base.display import cell
 from lowtail.base.errors import InputError, NoEstimateError
 from lowtail.base.progress import Progress
+from lowtail.families import FAMILIES
 from lowtail.prediction import Fleet, Prediction
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.cautions import with_cautions
 from lowtail_app.analysis.estimator import of_file, plain_words
 from lowtail_app.analysis.groups import answer_to
+from lowtail_app.analysis.one_sample import without_advice_on_a_shape
 from lowtail_app.analysis.question import Question
 from lowtail_app.analysis.whole import naming_the_file
 from lowtail_app.reading import Reading
@@ -82,25 +85,23 @@ def forecast(
 
 def _fits(reading: Reading, question: Question) -> Answer:
     """The fit, or each group's, with what `lowtail fit` warns of."""
-    if reading.side.mode:
-        raise InputError("a forecast takes no --mode: it counts the failures from every cause")
+    side = copy(reading.side)
+    side.mode = None  # a forecast counts the failures from every cause
+    reading = replace(reading, side=side)
     sample = reading.sample[reading.sample.count > 0]
     last_failure = sample.upper[sample.upper < np.inf].max(initial=sample.reach.min())
-    asked = replace(question, risks=[float(last_failure)], method="wald")
+    # An answer needs a target. A risk is the cheapest, and shows what a wild row does to the fit.
+    method = "likelihood" if FAMILIES[question.family].has_lambda else "wald"
+    asked = replace(question, risks=[float(last_failure)], method=method)
     try:
         answer = answer_to(reading, asked, brief=True)
     except NoEstimateError as error:
-        raise NoEstimateError(_without_advice(str(error))) from None
+        raise NoEstimateError(without_advice_on_a_shape(error)) from None
     for part in answer.parts:
         if part.no_estimate:
-            cause = _without_advice(part.no_estimate)
+            cause = without_advice_on_a_shape(part.no_estimate)
             raise NoEstimateError(f"{part.title}: {cause}. --where can leave that group out")
     return with_cautions(answer, options=["by"])
-
-
-def _without_advice(cause: str) -> str:
-    """A forecast takes no --shape."""
-    return cause.partition(". If the shape is known")[0]
 
 
 def _strata(answer: Answer) -> np.ndarray | None:
@@ -155,12 +156,16 @@ def _notes(whole: Forecast, every_survivor: bool) -> list[str]:
             "Every survivor is taken to be in service, at the age last seen. If some were retired, "
             "choose the rest with --in-service."
         )
+    if whole.answer.reading.side.options.mode:
+        notes.append("The failures from every cause are counted together, by one fit.")
     if len(whole.parts) < len(whole.answer.parts):
         notes.append("A group with no unit in service has no line.")
     for label, check in whole.fleet.checks.items():
         lead = f"{whole.answer.name} = {printable(str(label))}: " if whole.parts else ""
         if isinstance(check, str):
-            notes.append(f"{lead}The check of the family was skipped, because {check}.")
+            notes.append(
+                lead + plain_words(f"the check of the family was skipped, because {check}")
+            )
         else:
             result = f"p = {check.p_value:.2g}, from {check.n_resamples:,} simulated samples"
             notes.append(f"{lead}Check of the family: {result}.")

@@ -13,6 +13,7 @@ from lowtail_app.analysis.estimator import Estimator, plain_words
 from lowtail_app.analysis.question import Question
 from lowtail_app.reading import Reading, read
 from lowtail_app.reading.columns.cells import shown
+from lowtail_app.reading.reader import LEFT_OUT
 
 MOST_LINES_NAMED = 15
 
@@ -33,41 +34,40 @@ class Metric:
 
 def on_the_same_tests(
     path: Path, options: Mapping[str, Any], metrics: Sequence[str]
-) -> tuple[Reading, list[Reading]]:
-    """The file read with its value, or else its first metric; and then with each metric."""
-    columns = [options.get("value", metrics[0]), *metrics]
+) -> tuple[Reading | None, list[Reading]]:
+    """The file read with any value that the options name; and read with each metric."""
+    value = options.get("value")
     how = {**options, "skip_missing": True, "ignore": [*options["ignore"], *metrics]}
-    found = {}
-    for name in dict.fromkeys(columns):
-        try:
-            found[name] = reading = read(path, **how | {"value": name})
-        except InputError as error:
-            if name in str(error):
-                raise
-            cause, newline, offers = str(error).partition("\n")
-            raise InputError(
-                f"{cause} (with '{shown(name)}' as the load){newline}{offers}"
-            ) from None
-        if reading.kinds["exact"] or reading.kinds["interval"] or (reading.sample.entry > 0).any():
-            raise InputError(
-                f"{reading.file}: --metric is for go/no-go tests, but with "
-                f"'{shown(reading.quantity)}' as the value the units are {reading.census}. If each "
-                "test shows only whether its load injured, add --layout current-status"
-            )
-    first = found[columns[0]]
-    common = set(first.lines).intersection(*(each.lines for each in found.values()))
+    found = {name: _as_the_load(path, how, name) for name in [*metrics, value] if name}
+    common = set.intersection(*(set(each.lines) for each in found.values()))
     if not common:
-        raise InputError(f"{first.file}: no test has a value for every metric")
+        raise InputError(f"{found[metrics[0]].file}: no test has a value for every metric")
+    # One warning names all the rows that are left out, in place of the reader's for each column.
+    doubts = [w for each in found.values() for w in each.warnings if not w.startswith(LEFT_OUT)]
+    warnings = *_left_out(found[metrics[0]], common), *dict.fromkeys(doubts)
 
     def restricted(reading: Reading) -> Reading:
-        return reading.take(np.flatnonzero(np.isin(reading.lines, list(common))))
+        rows = reading.take(np.flatnonzero(np.isin(reading.lines, list(common))))
+        return replace(
+            rows, notes=reading.notes, warnings=warnings, again=None, rows_read=len(common)
+        )
 
-    doubts = [w for each in found.values() for w in each.warnings if not w.startswith("left out")]
-    warnings = *_left_out(first, common), *dict.fromkeys(doubts)
-    main = replace(restricted(first), notes=first.notes, warnings=warnings, rows_read=len(common))
-    main = replace(main, again=None)  # another reading would be of other tests
     by_header = {found[name].quantity: restricted(found[name]) for name in metrics}
-    return main, list(by_header.values())
+    return restricted(found[value]) if value else None, list(by_header.values())
+
+
+def _as_the_load(path: Path, options: Mapping[str, Any], name: str) -> Reading:
+    try:
+        reading = read(path, **{**options, "value": name})
+    except InputError as error:
+        raise InputError(f"with '{shown(name)}' as the load, {error}") from None
+    if reading.kinds["exact"] or reading.kinds["interval"] or reading.late_units:
+        raise InputError(
+            f"{reading.file}: --metric is for go/no-go tests, but with '{shown(name)}' as the "
+            f"value the units are {reading.census}. If each test shows only whether its load "
+            "injured, add --layout current-status"
+        )
+    return reading
 
 
 def _left_out(reading: Reading, kept: set[int]) -> list[str]:

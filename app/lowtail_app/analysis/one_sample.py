@@ -30,6 +30,9 @@ from lowtail_app.analysis.estimator import (
 from lowtail_app.analysis.question import Question, title
 from lowtail_app.reading import Reading
 
+GIVE_A_SHAPE = ". If the shape is known from other tests, give it with --shape"
+OF_A_WEIBULL = " and --family weibull"
+
 
 def of_one_sample(reading: Reading, question: Question, alarm: float, brief: bool) -> Answer:
     """If it has no estimate, the answer says why, and may still have a design limit."""
@@ -202,9 +205,13 @@ def _advice_on_a_shape(reading: Reading, asked: Question) -> str:
     sample, family = reading.sample, FAMILIES[asked.family]
     if asked.shape or sample.kinds()["left"].all():
         return ""
-    advice = ". If the shape is known from other tests, give it with --shape"
     takes_shape = family.positive and not family.has_lambda and sample.n_failures > 0
-    return advice if asked.family == "weibull" or takes_shape else f"{advice} and --family weibull"
+    return GIVE_A_SHAPE + ("" if asked.family == "weibull" or takes_shape else OF_A_WEIBULL)
+
+
+def without_advice_on_a_shape(cause: object) -> str:
+    """For a command that takes no --shape."""
+    return str(cause).replace(GIVE_A_SHAPE + OF_A_WEIBULL, "").replace(GIVE_A_SHAPE, "")
 
 
 def refusal(answer: Answer) -> str:

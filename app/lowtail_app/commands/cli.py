@@ -134,7 +134,7 @@ def _compare(options: argparse.Namespace) -> None:
             reading, metrics = on_the_same_tests(options.file, how, options.metrics)
         else:
             reading, metrics = read(options.file, **how), []
-        progress.doing = f"Fitting each family to {len(reading.sample):,} rows"
+        progress.doing = "Fitting each family"
         found = compare(reading, question, options.families or (), metrics)
     print(_as_json(compared.record(found)) if options.json else compared.summary(found))
 

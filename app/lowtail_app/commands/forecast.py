@@ -12,6 +12,7 @@ from lowtail.base.progress import Progress
 from lowtail.families import FAMILIES
 from lowtail_app.analysis.estimator import of_file
 from lowtail_app.analysis.forecast import Forecast, forecast
+from lowtail_app.analysis.output.pieces import percent
 from lowtail_app.analysis.question import Question
 from lowtail_app.commands.staging import write_new
 from lowtail_app.reading import Reading, read
@@ -65,23 +66,32 @@ def _draw(found: Forecast, out: Path) -> None:
     t = np.union1d(np.linspace(0, max(found.horizons), 13)[1:], found.horizons)
     with of_file(answer.reading):
         along = found.fleet.failures(t, level=asked.level, side=asked.side)
-    # A one-sided bound's other end is none or all of the fleet.
-    limits = along.lower, along.estimate if asked.side == "lower" else along.upper
-    t, expected, lower, upper = (np.append(0, y) for y in (t, along.estimate, *limits))
+    t, expected, lower, upper = (
+        np.append(0, y) for y in (t, along.estimate, along.lower, along.upper)
+    )
 
     use_theme()
     figure, ax = plt.subplots()
-    label = f"{100 * asked.level:g}% limits on the number, calibrated"
-    family = FAMILIES[asked.family].title
+    family, level, colour = (
+        FAMILIES[asked.family].title,
+        percent(asked.level),
+        COLOURS["calibrated"],
+    )
     ax.plot(t, expected, color=COLOURS["fit"], label=f"expected, by the {family} fit")
-    ax.fill_between(t, lower, upper, color=COLOURS["calibrated"], alpha=0.15, lw=0, label=label)
     ax.plot(found.horizons, failures.estimate, "o", color=COLOURS["fit"], clip_on=False)
+    if asked.side == "both":
+        label = f"{level} limits on the number, calibrated"
+        ax.fill_between(t, lower, upper, color=colour, alpha=0.15, lw=0, label=label)
+    else:
+        label = f"{level} {asked.side} bound on the number, calibrated"
+        ax.plot(t, lower if asked.side == "lower" else upper, "--", color=colour, label=label)
     title = f"{found.fleet.n_in_service:,} units in service"
-    if any("does not fit" in note for note in along.warnings):
+    if any(not isinstance(check, str) and check.rejects() for check in found.fleet.checks.values()):
         title += "; the check rejects the family"
-    if any("calibrat" in note for note in along.warnings):
+    if set(along.warnings) - set(found.fleet.warnings):
         title += "\nThe calibration is doubtful at some of these horizons"
-    ax.set(xlabel=f"further {drawable(answer.quantity)}", ylabel="failures", title=title)
+    xlabel = drawable(asked.xlabel or f"horizon ({answer.quantity})", otherwise="horizon")
+    ax.set(xlabel=xlabel, ylabel="failures", title=title)
     ax.set(xlim=(0, None), ylim=(0, None))
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
     ax.legend(loc="upper left")

@@ -15,6 +15,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from lowtail import __version__
 from lowtail_app.writing import write
 
 STAMP_VERSION = 1
@@ -33,8 +34,8 @@ def cells_digest(notebook: NotebookNode) -> str:
 
 
 def write_stamped(notebook: NotebookNode, path: Path, **more: object) -> None:
-    stamp = {"version": STAMP_VERSION, "cells": cells_digest(notebook), **more}
-    notebook.metadata["lowtail_stamp"] = stamp
+    stamp = {"version": STAMP_VERSION, "lowtail_version": __version__}
+    notebook.metadata["lowtail_stamp"] = {**stamp, "cells": cells_digest(notebook), **more}
     write(path, nbformat.writes(notebook) + "\n")
 
 

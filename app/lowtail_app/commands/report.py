@@ -53,7 +53,7 @@ def report(
         made = stage / "figures" / NOTEBOOK
         for file in list(made.iterdir()):
             file.rename((stage if file.suffix == ".csv" else made.parent) / file.name)
-        page = pages.render(done, TITLE + answer.reading.file, show_code=False)
+        page = pages.render(done, TITLE + answer.reading.file)
         write(stage / "report.html", page)
 
         files = {f.relative_to(stage).as_posix(): f for f in stage.rglob("*") if f.is_file()}

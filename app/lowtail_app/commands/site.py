@@ -1,109 +1,50 @@
-"""`make html`: the committed notebooks, the scorecard and the figures as a linked static site."""
+"""`make html`: the lessons, the manual and the reference as one site, built by Sphinx."""
 
-import re
 import shutil
+import subprocess
 import sys
-from html import escape
+from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import nbformat
-
+from lowtail.base.errors import InputError
 from lowtail_app.commands.staging import staged
-from lowtail_app.course import pages, scorecard
-from lowtail_app.course.contents import page as index_of_papers
-from lowtail_app.course.project import notebook_names
-from lowtail_app.paths import NOTEBOOKS, ROOT
-from lowtail_app.writing import write
+from lowtail_app.paths import IS_CHECKOUT, PACKAGE, ROOT
 
-SECTIONS = {"index": "Lowtail", "papers": "Papers", "scorecard": "Scorecard", "gallery": "Figures"}
-OVERVIEW_IMAGE = '<img src="figures/ours_beside_theirs.png" alt="Our numbers beside the papers">'
-LEGEND = """# Scorecard
-
-Each published number stands beside ours. The tolerance is one unit in the last printed digit,
-plus three standard errors of the difference for anything simulated. A statement in words is
-published as 1, and ours is 1 if it holds.
-
-| Verdict | Meaning |
-|---|---|
-| reproduced | Computed without that number, within tolerance, and a wrong method would miss it |
-| differs | Outside tolerance |
-| inconclusive | A rival passes too, the tolerance is over a fifth of the value, or seeds disagree |
-| arithmetic | Follows from the paper's own printed numbers, or is a theorem |
-| input | Used to recover a parameter or to build a stand-in, so it is no evidence |
-| stand-in | Computed on synthetic data |
-| no data | Cannot be computed |
-"""
+TOOLS = ("sphinx", "myst_nb", "sphinx_book_theme", "ziamath")
 
 
 def build(out: Path) -> None:
-    notebooks = {name: nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4) for name in notebook_names()}
-    titles = {
-        name: nb.cells[0].source.split("\n")[0].lstrip("# ") for name, nb in notebooks.items()
-    }
-    rows = scorecard.read(ROOT / "figures/scorecard.csv")
-    tally = f'<div class="output">{scorecard.tally(rows, "paper").to_html()}</div>'
-    contents = {
-        "index": _index(titles) + tally,
-        "papers": pages.markdown(index_of_papers(rows, "{}.html")),
-        "scorecard": pages.markdown(LEGEND) + tally + "".join(map(_card, titles, titles.values())),
-        "gallery": f"<h1>Figures</h1>{OVERVIEW_IMAGE}"
-        + "".join(map(_gallery, titles, titles.values())),
-    }
-    for name, notebook in notebooks.items():
-        html = pages.body(notebook, show_code=True)
-        contents[name] = re.sub(r'(href="\d\d_\w+)\.ipynb', r"\1.html", html)
-        # The docs are no part of the site.
-        contents[name] = re.sub(r'<a href="\.\./[^"]*">(.*?)</a>', r"\1", contents[name])
+    """Any warning fails the build, and then `out` stays as it was."""
+    if not IS_CHECKOUT or not all(map(find_spec, TOOLS)):
+        raise InputError(
+            "the site is built in a clone of Lowtail, by Sphinx. In the clone, run `make html`; or "
+            'install the tools with `pip install -e ".[docs]"`, and try again'
+        )
+    from lowtail_app.site import sources
 
-    links = "".join(map(_link, SECTIONS, SECTIONS.values())) + _link("api/lowtail", "Reference")
-    menu = f"<nav>{links}</nav>"
-    with staged(out) as stage:
+    with TemporaryDirectory() as scratch, staged(out) as stage:
+        # MyST-NB writes files of its own beside the pages, so they are built in the scratch folder.
+        source, trees, built = (f"{scratch}/{name}" for name in ("source", "trees", "html"))
+        sources.gather(Path(source))
+        options = ["-q", "-W", "--keep-going", "-c", str(PACKAGE / "site"), "-d", trees]
+        if subprocess.run([sys.executable, "-m", "sphinx", *options, source, built]).returncode:
+            raise RuntimeError("Sphinx found faults in the site, which it has listed above")
+        shutil.copytree(built, stage, dirs_exist_ok=True)
         shutil.copytree(ROOT / "figures", stage / "figures")
-        for name, content in contents.items():
-            text = pages.page((SECTIONS | titles)[name], menu + content)
-            write(stage / f"{name}.html", text)
 
 
-def _link(name: str, text: str) -> str:
-    return f'<a href="{name}.html">{escape(text)}</a>'
-
-
-def _index(titles: dict[str, str]) -> str:
-    listing = "\n".join(f"| {name[:2]} | [{text}]({name}.html) |" for name, text in titles.items())
-    return pages.markdown(
-        "# Lowtail\n\nAt what load is the risk 10%, and how sure is that? These notebooks rebuild "
-        "five papers on small, censored samples, and teach their methods. Begin at 00.\n\n"
-        f"| No. | Notebook |\n|---|---|\n{listing}\n\n## What reproduces\n\n"
-        "The [scorecard](scorecard.html) has a row for each published number."
-    )
-
-
-def _card(name: str, title: str) -> str:
-    """A notebook's rows, folded under the count of verdicts in each table."""
-    if not (path := ROOT / "figures" / name / "scorecard.csv").exists():
-        return ""
-    rows = scorecard.read(path)
-    html = f"<h2>{rows['paper'][0]}: {_link(name, title)}</h2>"
-    for table, counts in scorecard.tally(rows, "table").iterrows():
-        summary = ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
-        body = rows[rows["table"] == table].iloc[:, 2:].to_html(index=False)
-        html += f'<details class="prose"><summary>{table}: {summary}</summary>{body}</details>'
-    return html
-
-
-def _gallery(name: str, title: str) -> str:
-    def order(path: Path) -> list[str]:
-        return [part.zfill(3) for part in path.stem.split("_")]
-
-    figures = "".join(
-        f'<figure><a href="{link}"><img src="{link}" alt="{caption}"></a>'
-        f"<figcaption>{caption}</figcaption></figure>"
-        for path in sorted(ROOT.glob(f"figures/{name}/*.png"), key=order)
-        for link, caption in [(f"figures/{name}/{path.name}", path.stem.replace("_", " "))]
-    )
-    return f'<h2>{_link(name, title)}</h2><div class="gallery">{figures}</div>'
+def main(arguments: list[str]) -> str | None:
+    """Return what went wrong, if anything did."""
+    if len(arguments) != 1:
+        return "usage: python -m lowtail.app.site DIR"
+    try:
+        build(Path(arguments[0]))
+    except (InputError, RuntimeError) as error:
+        return f"lowtail: {error}"
+    print(f"Open {Path(arguments[0]) / 'index.html'}")
+    return None
 
 
 if __name__ == "__main__":
-    build(Path(sys.argv[1]))
-    print(f"Open {Path(sys.argv[1]) / 'index.html'}")
+    sys.exit(main(sys.argv[1:]))

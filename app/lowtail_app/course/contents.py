@@ -25,7 +25,8 @@ INTRODUCTION = """# From the paper to the cell
 Each link leads to the place where ours stands beside the published values. We do not have the
 numbers behind most figures, so only the paper's claim about a figure is judged, if any.
 Where the scorecard judges a table as a whole, that is the verdict; otherwise it is that of its
-numbers. `make reproduce` writes this page from the scorecard.
+numbers. `make reproduce` writes this page from the scorecard. The links reach their cells on the
+site and in Jupyter; GitHub may open a notebook only at its top.
 """
 
 
@@ -72,12 +73,12 @@ def _verdict(entry: pd.Series, rows: pd.DataFrame) -> str:
     return about + next((verdict for verdict in order if verdict in verdicts), "not judged")
 
 
-def page(rows: pd.DataFrame, link: str = "../notebooks/{}.ipynb") -> str:
+def page(rows: pd.DataFrame) -> str:
     lines = [INTRODUCTION]
     for paper, entries in judged(rows).groupby("paper", sort=False):
         lines += [f"## {PAPERS[paper]}\n", "| In the paper | It shows | Verdict |", "|---|---|---|"]
         for entry in entries.itertuples():
-            place = f"{link.format(entry.notebook)}#{entry.heading.replace(' ', '-')}"
+            place = f"../notebooks/{entry.notebook}.ipynb#{entry.heading.replace(' ', '-')}"
             lines.append(f"| [{entry.label}]({place}) | {entry.about} | {entry.verdict} |")
         lines.append("")
     return "\n".join(lines)

@@ -96,6 +96,10 @@ class Report:
             "The first line is for a program, with natural logarithms, and the second for a "
             "spreadsheet. Each gives the fitted risk, and no limit."
         )
+        if self.answer.modes:
+            self.nb.say("Each mode has its own. The risk from all is 1 − (1 − risk₁)(1 − risk₂)….")
+            if self.answer.modes.too_few:
+                self.nb.say("That leaves out any mode with too few failures for a fit of its own.")
         for part, _ in self._each_fit():
             display(formula.curve_formula(part) or wording.Text(["This family has no formula."]))
 

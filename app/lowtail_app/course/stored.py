@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lowtail import __version__
 from lowtail.base.randomness import generator
 from lowtail.study.runner import Cell, describe
 from lowtail_app.writing import write
@@ -41,6 +42,7 @@ class StoredStudy:
     def write(self, folder: Path, results: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
         text = summary.to_csv(index=False, float_format="%.6g", lineterminator="\n")
         record = self._design() | {"sha256": _digest(text), "draws": draws()}
+        record["lowtail_version"] = __version__
         record["beginning"] = self._beginning(results)
         lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(item)}" for key, item in record.items())
         folder.mkdir(parents=True, exist_ok=True)

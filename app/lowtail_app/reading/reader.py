@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+LEFT_OUT = "left out"
+"""The warning of rows with a missing value begins so."""
 
 
 def read_sample(path: Source, **options: Any) -> Sample:
@@ -309,7 +311,7 @@ def _sample(attempt: Attempt, units: Units) -> tuple[Sample, np.ndarray]:
     if missing.any():
         rows = f"{plural(int(missing.sum()), 'row')} with a missing value"
         first = attempt.table.place(lines[missing][0])
-        attempt.warnings.append(Doubt(f"left out {rows}, starting at {first}"))
+        attempt.warnings.append(Doubt(f"{LEFT_OUT} {rows}, starting at {first}"))
     count, entry = (None if array is None else array[kept] for array in (units.count, units.entry))
     with by_line(attempt.table, lines[units.source[kept]]):
         sample = Sample(units.lower[kept], units.upper[kept], count, entry)

@@ -69,11 +69,15 @@ class Reading:
         return {k: int(self.sample.count[rows].sum()) for k, rows in self.sample.kinds().items()}
 
     @property
+    def late_units(self) -> int:
+        entry = self.sample.entry
+        return int(self.sample.count[np.isfinite(entry) & (entry != 0)].sum())
+
+    @property
     def census(self) -> str:
-        sample = self.sample
         names = {kind: kind if kind == "exact" else f"{kind}-censored" for kind in self.kinds}
         kinds = (f"{n:,} {names[kind]}" for kind, n in self.kinds.items() if n)
-        late = sample.count[np.isfinite(sample.entry) & (sample.entry != 0)].sum()
+        late = self.late_units
         return ", ".join(kinds) + (f"; {late:,} of them left-truncated" if late else "")
 
     def in_words(self, row: int) -> str:

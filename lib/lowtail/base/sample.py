@@ -212,12 +212,6 @@ class Sample(Tabular):
         """How far each row was taken: its upper bound, or a survivor's lower one."""
         return np.where(self.upper < np.inf, self.upper, self.lower)
 
-    @property
-    def is_complete(self) -> bool:
-        """Whether every unit's value is exact, and none entered late."""
-        on_time = (self.entry == -np.inf) | (self.entry == 0)
-        return bool(((self.lower == self.upper) & on_time)[self.count > 0].all())
-
     def kinds(self) -> dict[str, np.ndarray]:
         """A mask for each kind of row. Where no bound is negative, (0, x] counts as left.
 

@@ -66,9 +66,9 @@ def cluster_codes(clusters: ArrayLike, count: np.ndarray) -> np.ndarray:
     if (size := len(np.unique(labels[count > 0]))) < FEWEST_CLUSTERS:
         raise InputError(
             f"too few clusters: {size} cannot show how much clusters differ, and at least "
-            f"{FEWEST_CLUSTERS} are needed. Two or three give a design limit, but only if every "
-            "value is exact, with no covariate or mode. Fit each on its own, or as a level of a "
-            "regression"
+            f"{FEWEST_CLUSTERS} are needed. Two or three give only a design limit on a quantile, "
+            "and only from complete values with no covariate or mode. Fit each on its own, or as a "
+            "level of a regression"
         )
     return labels
 

@@ -123,11 +123,9 @@ class Fleet(Tabular):
         strata, calibrate = list(self._strata.values()), method == "calibrated"
         limits, mean, doubtful = count_limits(strata, start, end, tail, calibrate)
         if doubtful.any():
-            doubt = (
-                "many replicates expect a count well outside the limits within "
-                f"{end[doubtful][0]:g}: the data say too little for calibration to be trusted"
-            )
-            notes += announce([doubt])
+            periods_named = ", ".join(f"{each:g}" for each in end[doubtful])
+            doubt = f"many replicates expect a count well outside the limits within {periods_named}"
+            notes += announce([f"{doubt}: the data say too little for calibration to be trusted"])
         mean, lower, upper = (x.item() if single else x for x in (mean, *limits.T))
         periods = {"after": start, "within": end}
         return Prediction(mean, lower, upper, method, level, side, None, notes, periods)
@@ -279,7 +277,7 @@ def fleet(
     codes, rng = label_codes("strata", labels, sample.count), generator(rng)
 
     fits, boots, checks, notes = {}, {}, {}, list[str]()
-    alarm = 0.05 / len(np.unique(codes[working]))
+    untouched = deepcopy(rng)  # the checks draw from copies, and leave the replicates as they are
     for code in np.unique(codes[sample.count > 0]):
         label = labels[codes == code][0]
         where = "" if strata is None else f"stratum {label}: "
@@ -288,9 +286,9 @@ def fleet(
         except NoEstimateError as error:
             raise NoEstimateError(f"{where}{error}") from None
         if len(rows := np.flatnonzero(working & (codes == code))):
-            if check:  # with a copy of the generator, so that the replicates stay as they are
-                checks[label] = found = steady_check(fit.mle, deepcopy(rng), None, alarm)
-                if isinstance(found, Check) and found.rejects(alarm):
+            if check:
+                checks[label] = found = steady_check(fit.mle, deepcopy(untouched), None, 0.05)
+                if isinstance(found, Check) and found.rejects():
                     misfit = f"the {fit.mle.family.title} family does not fit"
                     notes += announce([f"{where}{misfit} (p = {found.p_value:.2g}). {DOUBTFUL}"])
             boot = bootstrap(fit, scheme, n_resamples=n_resamples, rng=rng)

@@ -6,6 +6,7 @@ from typing import Any
 
 from lowtail.families import FAMILIES
 from lowtail_app.analysis.answer import Answer
+from lowtail_app.analysis.estimator import plain_words
 from lowtail_app.analysis.families import Comparison
 from lowtail_app.analysis.output import records
 from lowtail_app.analysis.output.first_screen import bound_in
@@ -25,7 +26,7 @@ ON_THE_METRICS = (
     "The Brier score is the mean squared gap between the fitted risk and the outcome: lower is "
     "better. AUROC, the area under the ROC curve, is the chance that an injured test has a higher "
     "risk than an uninjured one: 0.5 is a coin. Each is scored on the tests that were fitted, "
-    "which flatters the winner. The families below are for --value, or else for the first metric."
+    "which flatters the winner. The families below are for --value, or else for the winner."
 )
 
 
@@ -39,7 +40,7 @@ def summary(found: Comparison) -> str:
 def _notes(found: Comparison) -> list[str]:
     checks = {each.fit.mle.family.title: each.check for each in found.answers}
     skipped = [
-        f"The check of the {title} was skipped, because {check}."
+        plain_words(f"the check of the {title} was skipped, because {check}")
         for title, check in checks.items()
         if isinstance(check, str)
     ]

@@ -1,11 +1,20 @@
 """What was done and found, as a paragraph to paste into a paper."""
 
+from collections.abc import Sequence
+
 from lowtail import __version__
 from lowtail.base.display import cell, plural
 from lowtail.targets import Parameter
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.estimator import parameters_of
-from lowtail_app.analysis.output.pieces import SCHEME_NAMES, Text, ends, figure, limits_name
+from lowtail_app.analysis.output.pieces import (
+    SCHEME_NAMES,
+    Text,
+    ends,
+    figure,
+    limits_name,
+    percent,
+)
 from lowtail_app.analysis.question import title
 from lowtail_app.reading.columns.cells import printable
 
@@ -28,18 +37,23 @@ def _at(row: Answer) -> str:
     return f" at {row.where}" if row.where else ""
 
 
-def _limits_in_full(answer: Answer) -> list[str]:
-    level, sentences = f"{100 * answer.question.level:.10g}%", []
-    for target, limit in answer.limits.items():
+def _limits_in_full(rows: Sequence[Answer]) -> list[str]:
+    """What a limit rests on is said once, for as long as it stays the same."""
+    sentences, before = [], None
+    every = [(row, target, limit) for row in rows for target, limit in row.limits.items()]
+    for row, target, limit in every:
+        what, basis = title(target) + _at(row), (limit.method, limit.assumes)
         if not limit.method:
-            sentences.append(f"There was{_at(answer)} {limit.assumes}.")
-            continue
-        method = _LIMIT_METHODS.get(limit.method, f"the {limit.method}")
-        sentences.append(
-            f"The design limit, a one-sided {level} lower confidence bound on the {title(target)}"
-            f"{_at(answer)}, was {cell(limit.lower)}, by {method} method."
-        )
-        sentences.append(limit.assumes)
+            sentences.append(f"There was{_at(row)} {limit.assumes}.")
+        elif basis == before:
+            sentences.append(f"In the same way, that on the {what} was {cell(limit.lower)}.")
+        else:
+            method = _LIMIT_METHODS.get(limit.method, f"the {limit.method}")
+            sentences.append(
+                f"The design limit, a one-sided {percent(limit.level)} lower confidence bound on "
+                f"the {what}, was {cell(limit.lower)}, by {method} method. {limit.assumes}"
+            )
+        before = basis
     return sentences
 
 
@@ -51,10 +65,41 @@ def _estimates(row: Answer) -> list[str]:
         limits = " to ".join(figure(target, getattr(interval, end)) for end in ends(asked))
         estimate = figure(target, interval.estimate)
         sentences.append(f"The {what} was {estimate} ({limits_name(asked)} {limits}).")
-    for caution in row.cautions:
-        if caution.topic == "extrapolation":
-            sentences.append(caution.text.replace("Extrapolation:", "This is an extrapolation:", 1))
     return sentences
+
+
+def _extrapolations(rows: Sequence[Answer]) -> list[str]:
+    """Each warning's first sentence says what lies where, and its second what that assumes."""
+    found = []
+    for row in rows:
+        for caution in (each for each in row.cautions if each.topic == "extrapolation"):
+            what = caution.text.removeprefix("Extrapolation: ").rpartition(". ")[0]
+            found.append(f"at {row.where}, {what}" if caution.gist and len(rows) > 1 else what)
+    if not found:
+        return []
+    lead = "The results include extrapolation, and assume that the model holds beyond the tests"
+    return [f"{lead}: {'; '.join(found)}."]
+
+
+def _the_fit(answer: Answer) -> str:
+    fit, reading, scale = answer.fit, answer.reading, ""
+    if fit.mle.family.positive and (answer.covariates or fit.family != "weibull"):
+        scale = ", on the log scale"
+    names, parameters = {"mu": "μ", "sigma": "σ", "lambda": "λ"}, parameters_of(fit)
+    usual = ["scale", "shape"] if fit.family == "weibull" else [n for n in names if n in parameters]
+    fitted = ", ".join(f"{names.get(name, name)} {cell(parameters[name])}" for name in usual)
+    if covariates := answer.covariates:
+        (_, intercept), *slopes = covariates.model.coefficients.items()
+        terms = ", ".join(f"{cell(b)} for {printable(covariates.named(t))}" for t, b in slopes)
+        fitted = (
+            f"σ {cell(fit.sigma)} and a location that was linear in the covariates, with an "
+            f"intercept of {cell(intercept)} and coefficients of {terms}"
+        )
+    others = ", taking the other modes' failures as survivors" if reading.side.mode else ""
+    return (
+        f"We fitted a {fit.mle.family.title} distribution by maximum likelihood to "
+        f"{plural(fit.sample.n, 'unit')} ({reading.census}){others}, giving {fitted}{scale}."
+    )
 
 
 def methods_paragraph(answer: Answer) -> Text:
@@ -62,41 +107,15 @@ def methods_paragraph(answer: Answer) -> Text:
     if answer.kind == "modes":
         how = "We combined the fitted modes as independent competing risks, with limits by the "
         how += f"bias-corrected percentiles of {answer.question.n_resamples:,} FRW replicates."
-        return Text([" ".join([*_limits_in_full(answer), how])])
-    asked, fit, reading = answer.question, answer.fit, answer.reading
-    names = {"mu": "μ", "sigma": "σ", "lambda": "λ"}
-    parameters = parameters_of(fit)
-    usual = ["scale", "shape"] if fit.family == "weibull" else [n for n in names if n in parameters]
-    fitted = ", ".join(f"{names.get(name, name)} {cell(parameters[name])}" for name in usual)
-    if fit.mle.family.positive and fit.family != "weibull":
-        fitted += ", on the log scale"
-    if answer.covariates:
-        fitted += f", at {answer.covariates.where}"
-    rows = answer.rows
-    sentences = [
-        *_once_each([sentence for row in rows for sentence in _limits_in_full(row)]),
-        f"We fitted a {fit.mle.family.title} distribution by maximum likelihood to "
-        f"{plural(fit.sample.n, 'unit')} ({reading.census}), giving {fitted}.",
-    ]
-    if asked.shape:
+        return Text([" ".join([*_limits_in_full([answer]), how])])
+    sentences = [f"These results are for {answer.title}."] if answer.title else []
+    sentences += [*_limits_in_full(answer.rows), _the_fit(answer)]
+    if answer.question.shape:
         sentences.append("The shape was taken as known.")
-    if covariates := answer.covariates:
-        terms = printable(covariates.named(", ".join(covariates.model.terms)))
-        sentences.append(f"The location was linear in {terms}.")
-    for row in [*rows, answer] if answer.parts else rows:
+    for row in [*answer.rows, answer] if answer.parts else [answer]:
         sentences += _estimates(row)
-    return Text([" ".join(sentences + _how_the_limits_were_found(answer))])
-
-
-def _once_each(sentences: list[str]) -> list[str]:
-    """Where limits in a row rest on the same, that is said after the last of them."""
-    kept = []
-    for k, sentence in enumerate(sentences):
-        if k + 2 < len(sentences) and sentence == sentences[k + 2]:
-            continue
-        is_shared = k >= 2 and sentence == sentences[k - 2]
-        kept.append(f"For each of these: {sentence}" if is_shared else sentence)
-    return kept
+    sentences += [*_extrapolations(answer.rows), *_how_the_limits_were_found(answer)]
+    return Text([" ".join(sentences)])
 
 
 def _how_the_limits_were_found(answer: Answer) -> list[str]:

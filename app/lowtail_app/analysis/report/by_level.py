@@ -52,7 +52,7 @@ def probability_by_level(answer: Answer, xlabel: str) -> None:
         ax.plot(fit.quantile(line), paper.quantile(line), color=colour, label=name)
         risks += list(risk)
     risk_axis(ax, fit.mle.family, np.array(risks))
-    ax.set(xlabel=xlabel, title=wrapped(moved))
+    ax.set(xlabel=xlabel, title=moved)
     if fit.mle.family.positive:
         plots.log_axis(ax, *ax.dataLim.intervalx)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -63,10 +63,14 @@ def _how_points_were_moved(answer: Answer) -> str:
     if answer.covariates is None:
         return ""
     first = answer.covariates.each[0]
-    places = _held(answer.covariates, first)
+    held = ", ".join(_held(answer.covariates, first))
+    places = [held] if held else []
     if first.scale != "levels" and len(np.unique(first.values)) > MOST_LEVELS_DRAWN:
-        places.insert(0, f"their line's {first.name}")
-    return f"The points are residuals, moved along the fit to {', '.join(places)}" if places else ""
+        places.insert(0, f"each line's {first.name}")
+    if not places:
+        return ""
+    where = wrapped(f"to {', and to '.join(places)}")
+    return f"The points are residuals, moved along the fit\n{where}"
 
 
 def _held(covariates: Covariates, varied: Covariate) -> list[str]:

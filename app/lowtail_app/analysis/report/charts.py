@@ -51,7 +51,7 @@ def heading(answer: Answer) -> str:
         at = f"At {answer.where}. " if answer.where else ""
         text = f"{at}The tests themselves ran from {low} to {high}."
     doubts = {
-        "The bands and intervals pool the batches.": answer.pools_batches,
+        "The fit pools the batches.": answer.pools_batches,
         "The check rejects this family.": answer.rejected,
     }
     return "\n".join(filter(None, [wrapped(text), *(d for d in doubts if doubts[d])]))

@@ -46,10 +46,10 @@ class Influential(Tabular):
     def as_table(self) -> tuple[str, Sequence[Sequence[object]]]:
         answer, target = self.answer, self.answer.question.targets[0]
         what = title(target) + (f" at {answer.where}" if answer.where else "")
+        more = f", out of {self.beyond:,}" if self.beyond > len(self.rows) else ""
         caption = (
-            f"The most influential rows: {len(self.rows)} of the {self.beyond:,} with a DFBETAS "
-            f"beyond ±{self.cut_off:.2g}. With every row, the {what} is "
-            f"{figure(target, answer.intervals[0].estimate)}."
+            f"The rows with the largest DFBETAS beyond ±{self.cut_off:.2g}{more}. With every row, "
+            f"the {what} is {figure(target, answer.intervals[0].estimate)}."
         )
         header = ["line", "read as", "moves most", "DFBETAS", "without one such unit"]
         return caption, [header, *map(self._line, self.rows)]

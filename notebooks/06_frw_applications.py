@@ -283,6 +283,10 @@ yearly = {method: fleet.failures(YEARS, method, after=YEARS - 1, level=0.9) for 
 for warning in total["calibrated"].warnings:
     nb.say(f"Warning: {nb.literal(warning)}")
 
+# %% [markdown]
+# `fleet` also checks the family, as [notebook 09](09_when_the_model_is_wrong.ipynb) explains. Where
+# it warns, the figure still shows the method, but is no forecast to act on.
+
 # %% tags=["hide-input"]
 figure, axes = plt.subplots(1, 2, figsize=(9, 3.8))
 for ax, limits, label in zip(axes, (total, yearly), ("failures so far", "failures in that year")):

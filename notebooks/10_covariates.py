@@ -245,6 +245,7 @@ panels = {"regression: lives moved to 32 kV": model.at(kv=32), "pooled: lives as
 for (title, fit), ax in zip(panels.items(), axes):
     plots.probability_plot(fit, None, xlabel="time to breakdown (minutes)", ax=ax)
     ax.set(title=title, ylabel="share failed")
+    ax.legend(loc="lower right")
 nb.show("fluid_residuals_and_pooled")
 
 # %% [markdown]

@@ -169,3 +169,17 @@ def test_a_report_at_two_settings(tmp_path):
         "The intervals side by side",
     ]
     assert "<min>" not in page and "risk = 1 - exp(" in page
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"),
+    [
+        ("velocity_m_s", "m_s"),
+        ("million_revolutions", "million_revolutions"),
+        ("life in thousands of hours", "thousands of hours"),
+        ("peak_force_kn", "kn"),
+        ("speed (m/s)", "m/s"),
+    ],
+)
+def test_a_unit_of_several_words_is_named_whole(header, unit):
+    assert read(pd.DataFrame({header: [3, 5, 9]})).source.endswith(f"Their unit is {unit}.")

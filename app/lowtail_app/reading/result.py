@@ -10,7 +10,7 @@ from lowtail.base.display import plural
 from lowtail.base.sample import Sample
 from lowtail_app.reading import words
 from lowtail_app.reading.columns.cells import shown
-from lowtail_app.reading.columns.headers import unit_in
+from lowtail_app.reading.columns.headers import whole_unit_in
 from lowtail_app.reading.offers import Offer
 from lowtail_app.reading.options import LAYOUTS
 from lowtail_app.reading.side_columns import SideColumns
@@ -56,7 +56,7 @@ class Reading:
         sheet = f", sheet '{shown(self.sheet)}'" if self.sheet else ""
         parts = [part for part in ("value", "lower", "upper") if part in self.columns]
         names = [f"'{shown(self.columns[part])}'" for part in parts or list(self.columns)[:2]]
-        unit = unit_in(self.quantity)
+        unit = whole_unit_in(self.quantity)
         measured = f"Their unit is {shown(unit)}" if unit else "The header names no unit"
         column = "columns" if names[1:] else "column"
         return (

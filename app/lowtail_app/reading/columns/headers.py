@@ -22,6 +22,7 @@ def vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
+BEFORE_A_UNIT = {"thousand", "thousands", "million", "millions", "billion", "of", "per"}
 UNITS = vocabulary(
     "s sec secs seconds ms min mins minutes h hr hrs hour hours d day days week weeks month months "
     "y yr yrs year years cycle cycles kcycles revs revolutions km mi miles n kn mn nm knm lb lbs "
@@ -169,6 +170,18 @@ def unit_in(name: str) -> str:
     if typed and not units and typed[0].lower() in UNITS & TIME:
         return typed[0]
     return units[-1] if units and len(typed[0] + units[-1]) > 2 and typed[-1] == units[-1] else ""
+
+
+def whole_unit_in(name: str) -> str:
+    """That unit as typed, with any words before it that are part of it, as in speed_m_s."""
+    unit = unit_in(name)
+    if not unit or not name.endswith(unit):
+        return unit
+    *words, _ = re.finditer(r"[^\W_]+", name)
+    start = len(name) - len(unit)
+    while words and words[-1][0].lower() in (UNITS | BEFORE_A_UNIT) - {"in"}:
+        start = words.pop().start()
+    return name[start:]
 
 
 def is_units_row(row: Row, below: Row) -> bool:

@@ -11,7 +11,7 @@ import pytest
 
 from lowtail.notebook import Notebook, scorecard
 from lowtail_app.commands import site
-from lowtail_app.course import pages
+from lowtail_app.course import execute, pages
 from lowtail_app.course.contents import PAPERS
 from lowtail_app.course.project import notebook_names
 from lowtail_app.paths import ROOT
@@ -64,10 +64,9 @@ def test_the_site_builds_with_no_warning_and_holds_everything(tmp_path):
     )
     assert " ".join(lessons) == "00 05 01 02 03 07 09 10 11 06 04 08"
     for name in notebook_names():
-        page = text(f"notebooks/{name}.html")
-        assert page.count('<details class="solution">') == len(
-            re.findall(r"<h\d>Exercise \d", page)
-        )
+        page, cells = text(f"notebooks/{name}.html"), execute.source(name).cells
+        marks = "".join("s" if "solution" in c.metadata.get("tags", ()) else " " for c in cells)
+        assert page.count('<details class="solution">') == len(marks.split()), name
     assert "svg" in found["notebooks/00_primer.html"].tags
     assert found["gallery.html"].tags.count("img") == len(list(ROOT.glob("figures/*/*.png")))
 

@@ -33,9 +33,10 @@ html_title = f"Lowtail {__version__}"
 html_math_renderer = "svg"
 html_static_path = [str(Path(__file__).with_name("static"))]
 html_css_files = ["lowtail.css"]
-html_show_copyright = html_copy_source = False
+html_show_copyright = html_copy_source = html_use_index = False
 html_context = {"default_mode": "light"}  # the figures are drawn on white
-html_theme_options = {"use_download_button": False, "home_page_in_toc": True}
+html_theme_options: dict[str, Any] = {"use_download_button": False, "home_page_in_toc": True}
+html_theme_options["navbar_persistent"] = []  # the sidebar has a search already
 
 
 def _is_internal(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:

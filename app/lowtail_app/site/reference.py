@@ -49,7 +49,7 @@ def _file(name: str) -> str:
 
 
 def _heading(text: str) -> str:
-    return f"{text}\n{'=' * len(text)}\n"
+    return f"{text}\n{''.ljust(len(text), '=')}\n"
 
 
 def _listing(title: str, about: str, names: list[str]) -> str:

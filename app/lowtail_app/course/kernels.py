@@ -9,6 +9,7 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from traitlets import Float
 
 _COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
 _QUIET = ["--log-level=CRITICAL", "--HistoryManager.enabled=False"]
@@ -30,6 +31,10 @@ class Kernels:
         started = self._started
 
         class Manager(AsyncKernelManager):
+            # A kernel that has done its work often hangs as it closes. Half of this wait passes
+            # before it is told to stop.
+            shutdown_wait_time = Float(2.0)
+
             @property
             def kernel_spec(self) -> KernelSpec:
                 return KernelSpec(argv=_COMMAND + _QUIET, language="python")

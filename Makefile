@@ -55,6 +55,7 @@ rates: $(READY) ## Measure the error rates of docs/error-rates.md
 	$(BIN)/python tests/benchmarks/error_rates.py
 
 html: $(READY) ## Build the site of the lessons, the manual and the reference, in build/html
+	rm -rf build/html
 	$(RUN) lowtail_app.commands.site build/html
 
 pages: html ## Check the site and two reports in headless Chromium

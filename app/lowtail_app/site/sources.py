@@ -80,8 +80,8 @@ def _notebook(name: str) -> str:
     notebook, cells = nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4), []
     for cell in notebook.cells:
         tags = cell.metadata.setdefault("tags", [])
-        if "check" in tags:  # it holds the answer, and prints only that none has been given
-            tags.append("remove-cell")
+        if "check" in tags:  # it holds the answer
+            tags.append("hide-cell")
         if cell.cell_type == "markdown":
             cell.source = _with_site_links(cell.source)
     for is_solution, run in groupby(notebook.cells, lambda cell: "solution" in cell.metadata.tags):

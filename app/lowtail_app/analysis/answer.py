@@ -13,7 +13,7 @@ from lowtail.fitting import Fit
 from lowtail.intervals.interval import Interval
 from lowtail.limits import Finding
 from lowtail.modes import FailureModes
-from lowtail.targets import Quantile
+from lowtail.targets import Parameter, Quantile, Target
 from lowtail_app.analysis.estimator import Estimator, clusters_of, has_few_batches
 from lowtail_app.analysis.question import Question
 from lowtail_app.reading import Reading
@@ -87,6 +87,12 @@ class Answer:
     def rows(self) -> list["Answer"]:
         """The answers that have limits of their own."""
         return list(self.parts) if self.kind in ("groups", "settings") else [self, *self.parts]
+
+    @property
+    def estimates(self) -> list[tuple[Target, Interval]]:
+        """Each target with its interval, and then the shape with its own."""
+        shape = [(Parameter("shape"), self.shape)] if self.shape else []
+        return [*zip(self.question.targets, self.intervals), *shape]
 
     @property
     def each(self) -> dict[str, "Answer"]:

@@ -124,6 +124,14 @@ def plain_words(note: str) -> str:
     return f"{note[0].upper()}{note[1:]}."
 
 
+def on_the_check(check: Check | str, of: str = "family") -> str:
+    """How the check of a family came out, or why it was skipped."""
+    if isinstance(check, str):
+        return plain_words(f"the check of the {of} was skipped, because {check}")
+    result = f"p = {check.p_value:.2g}, from {check.n_resamples:,} simulated samples"
+    return f"Check of the {of}: {result}."
+
+
 @contextmanager
 def of_file(reading: Reading) -> Iterator[None]:
     """Errors name the file's line. Results carry their warnings, so none is issued."""

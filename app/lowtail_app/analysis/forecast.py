@@ -14,7 +14,7 @@ from lowtail.families import FAMILIES
 from lowtail.prediction import Fleet, Prediction
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.cautions import with_cautions
-from lowtail_app.analysis.estimator import of_file, plain_words
+from lowtail_app.analysis.estimator import of_file, on_the_check, plain_words
 from lowtail_app.analysis.groups import answer_to
 from lowtail_app.analysis.one_sample import without_advice_on_a_shape
 from lowtail_app.analysis.question import Question
@@ -162,11 +162,5 @@ def _notes(whole: Forecast, every_survivor: bool) -> list[str]:
         notes.append("A group with no unit in service has no line.")
     for label, check in whole.fleet.checks.items():
         lead = f"{whole.answer.name} = {printable(str(label))}: " if whole.parts else ""
-        if isinstance(check, str):
-            notes.append(
-                lead + plain_words(f"the check of the family was skipped, because {check}")
-            )
-        else:
-            result = f"p = {check.p_value:.2g}, from {check.n_resamples:,} simulated samples"
-            notes.append(f"{lead}Check of the family: {result}.")
+        notes.append(lead + on_the_check(check))
     return notes

@@ -103,4 +103,4 @@ def _as_a_list(given: Any) -> list[Any]:
 def title(target: Target) -> str:
     if isinstance(target, Quantile):
         return f"{100 * target.at:.10g}% quantile"
-    return f"risk at {target.at:.10g}"
+    return f"risk at {target.at:.10g}" if isinstance(target, Risk) else target.at

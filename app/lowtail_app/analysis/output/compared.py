@@ -6,7 +6,7 @@ from typing import Any
 
 from lowtail.families import FAMILIES
 from lowtail_app.analysis.answer import Answer
-from lowtail_app.analysis.estimator import plain_words
+from lowtail_app.analysis.estimator import on_the_check
 from lowtail_app.analysis.families import Comparison
 from lowtail_app.analysis.output import records
 from lowtail_app.analysis.output.first_screen import bound_in
@@ -38,12 +38,8 @@ def summary(found: Comparison) -> str:
 
 
 def _notes(found: Comparison) -> list[str]:
-    checks = {each.fit.mle.family.title: each.check for each in found.answers}
-    skipped = [
-        plain_words(f"the check of the {title} was skipped, because {check}")
-        for title, check in checks.items()
-        if isinstance(check, str)
-    ]
+    unchecked = [each for each in found.answers if isinstance(each.check, str)]
+    skipped = [on_the_check(each.check, each.fit.mle.family.title) for each in unchecked]
     covariates = found.answers[0].covariates
     of_covariates = covariates.notes if covariates else []
     return [CHOSEN_AFTER_LOOKING, ON_THE_AIC, *found.notes, *skipped, *of_covariates]

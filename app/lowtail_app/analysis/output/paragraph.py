@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from lowtail import __version__
 from lowtail.base.display import cell, plural
-from lowtail.targets import Parameter
 from lowtail_app.analysis.answer import Answer
 from lowtail_app.analysis.estimator import parameters_of
 from lowtail_app.analysis.output.pieces import (
@@ -59,9 +58,8 @@ def _limits_in_full(rows: Sequence[Answer]) -> list[str]:
 
 def _estimates(row: Answer) -> list[str]:
     asked, sentences = row.question, []
-    found = [(title(t) + _at(row), t, each) for t, each in zip(asked.targets, row.intervals)]
-    found += [("shape", Parameter("shape"), row.shape)] if row.shape else []
-    for what, target, interval in found:
+    for target, interval in row.estimates:
+        what = title(target) + ("" if interval is row.shape else _at(row))
         limits = " to ".join(figure(target, getattr(interval, end)) for end in ends(asked))
         estimate = figure(target, interval.estimate)
         sentences.append(f"The {what} was {estimate} ({limits_name(asked)} {limits}).")

@@ -13,7 +13,7 @@ from lowtail.intervals.interval import Interval
 from lowtail.targets import Parameter
 from lowtail_app.analysis import pooling
 from lowtail_app.analysis.answer import Answer
-from lowtail_app.analysis.estimator import parameters_of, plain_words
+from lowtail_app.analysis.estimator import on_the_check, parameters_of
 from lowtail_app.analysis.output.first_screen import design_limits, row_name, warnings_of
 from lowtail_app.analysis.output.paragraph import methods_paragraph
 from lowtail_app.analysis.output.pieces import (
@@ -72,12 +72,10 @@ class Answers(Tabular):
         widths = self.widths and asked.side == "both"
         rows = [[whole.name, "", *names, *(["width ÷ estimate"] if widths else []), "method"]]
         for row in [*whole.rows, whole] if whole.kind == "settings" else whole.rows:
-            found = [(title(t), t, each) for t, each in zip(asked.targets, row.intervals)]
-            found += [("shape", Parameter("shape"), row.shape)] if row.shape else []
-            for what, target, interval in found:
+            for target, interval in row.estimates:
                 figures = [figure(target, getattr(interval, name)) for name in names]
                 figures += [width_ratio(interval)] if widths else []
-                rows.append([row_name(whole, row), what, *figures, _method(row, interval)])
+                rows.append([row_name(whole, row), title(target), *figures, _method(row, interval)])
 
         caption = f"Estimates by the fit, with {limits_name(asked)}s"
         if nothing_failed:
@@ -163,12 +161,8 @@ def _own_notes(answer: Answer, with_p_value: bool) -> list[str]:
     if with_p_value and answer.kind != "groups" and (moments := answer.mean_and_cv):
         cv = "" if np.isnan(moments[1]) else f", and a coefficient of variation of {moments[1]:.2%}"
         found.insert(0, f"The values have a mean of {cell(moments[0])}{cv}.")
-    if isinstance(check, str):
-        if check:
-            found.append(plain_words(f"the check of the family was skipped, because {check}"))
-    elif with_p_value:
-        result = f"p = {check.p_value:.2g}, from {check.n_resamples:,} simulated samples"
-        found.append(f"Check of the family: {result}.")
+    if check and (with_p_value or isinstance(check, str)):
+        found.append(on_the_check(check))
     return found
 
 
